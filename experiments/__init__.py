@@ -1,0 +1,1 @@
+"""Hydra configs, and the tables, figures and claims of each experiment."""

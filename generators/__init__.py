@@ -1,0 +1,1 @@
+"""Sources of problems: random families and instance files."""

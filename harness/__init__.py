@@ -1,0 +1,29 @@
+"""The benchmarking harness: problems, the solver contract, running, storing and reporting."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from harness.errors import InputError, Skip
+    from harness.instance import Family, Instance
+    from harness.problem import Problem
+    from harness.solver import Result, Solver
+
+__all__ = ["Family", "InputError", "Instance", "Problem", "Result", "Skip", "Solver"]
+
+_MODULES = {
+    "Family": "instance",
+    "InputError": "errors",
+    "Instance": "instance",
+    "Problem": "problem",
+    "Result": "solver",
+    "Skip": "errors",
+    "Solver": "solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `isingbench --help` loads neither NumPy nor SciPy.
+    if name not in _MODULES:
+        raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    return getattr(import_module(f"harness.{_MODULES[name]}"), name)

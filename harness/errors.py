@@ -1,0 +1,28 @@
+"""The exceptions that the harness gives a meaning to."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad usage or input. The command line prints the message and exits with status 2."""
+
+
+class Skip(Exception):
+    """Raised by a solver that cannot run here. The trial is `skipped`, with this as its reason."""
+
+
+def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest valid one."""
+    names = sorted(choices)
+    nearest = get_close_matches(name, names, n=1, cutoff=0.5)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"unknown {kind} {name!r}.{hint} Choices: {', '.join(names) or 'none'}")
+
+
+def describe(error: BaseException) -> str:
+    """An exception as the one line that a user is shown."""
+    text = " ".join(str(error).split())
+    if isinstance(error, InputError | Skip):
+        return text
+    return f"{type(error).__name__}: {text}" if text else type(error).__name__

@@ -1,0 +1,54 @@
+"""A problem in its source's own terms, and the contract for sources of problems."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from harness.options import Configurable
+from harness.problem import Problem
+
+
+@dataclass(frozen=True)
+class Best:
+    """The best-known objective of an instance. A value within `tolerance` of it equals it."""
+
+    value: float
+    proven: bool
+    source: str
+    tolerance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A problem, and how its energy reads as a cut, a QUBO value or a count of clauses."""
+
+    problem: Problem
+    #: What the objective is: "ising", "cut", "qubo" or "violated clauses".
+    quantity: str = "ising"
+    #: `objective = slope * energy + intercept`. A negative slope means that it is maximised.
+    slope: float = 1.0
+    intercept: float = 0.0
+    #: The source's name for each spin, and whether its variables are 0 or 1 (for -1 and +1).
+    labels: Sequence[Any] | None = None
+    binary: bool = False
+    best: Best | None = None
+    #: What was assumed in reading it.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def sense(self) -> str:
+        return "max" if self.slope < 0 else "min"
+
+    def objective(self, energy: float) -> float:
+        return self.slope * energy + self.intercept + 0.0  # Adding zero turns -0.0 into 0.0.
+
+
+class Family(Configurable):
+    """A source of instances. Options are annotated class attributes."""
+
+    def generate(self, size: int, seed: int) -> Instance:
+        """The same instance for the same size and seed, in any process."""
+        raise NotImplementedError
+
+    def check_size(self, size: int) -> None:
+        """Raise `InputError` if this size is impossible."""

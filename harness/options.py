@@ -1,0 +1,117 @@
+"""Typed options, shared by solvers and problem families."""
+
+import copy
+import dataclasses
+import inspect
+import math
+import numbers
+from functools import cache
+from types import UnionType
+from typing import (
+    Any,
+    ClassVar,
+    Literal,
+    Self,
+    Union,
+    dataclass_transform,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
+
+from harness.errors import InputError, unknown
+
+REQUIRED = inspect.Parameter.empty
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False)
+class Configurable:
+    """Every annotated class attribute is a keyword option, checked by name and by type."""
+
+    def __init__(self, **options: Any) -> None:
+        for name, value in resolve_options(type(self), options).items():
+            setattr(self, name, value)
+        self.__post_init__()
+
+    def __post_init__(self) -> None:
+        """Override to refuse bad option values with an `InputError`."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in declared_options(type(self))}
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some options changed."""
+        return type(self)(**{**self.options, **changes})
+
+    def require_positive(self, *names: str) -> None:
+        for name in names:
+            value = getattr(self, name)
+            if value is not None and value <= 0:
+                raise InputError(f"option {name!r} must be positive, not {value}")
+
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name}={value!r}" for name, value in self.options.items())
+        return f"{type(self).__name__}({listed})"
+
+
+@cache
+def declared_options(cls: type[Configurable]) -> dict[str, tuple[Any, Any]]:
+    """Each option's type and default, also for a dataclass or a class with its own `__init__`."""
+    if dataclasses.is_dataclass(cls):
+        hints = get_type_hints(cls)
+        return {f.name: (hints[f.name], _default(f)) for f in dataclasses.fields(cls) if f.init}
+    if cls.__init__ is not Configurable.__init__:
+        hints = get_type_hints(cls.__init__)
+        _, *parameters = inspect.signature(cls.__init__).parameters.values()
+        named = [p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+        return {p.name: (hints.get(p.name, Any), p.default) for p in named}
+    return {
+        name: (hint, _default(getattr(cls, name, REQUIRED)))
+        for name, hint in get_type_hints(cls).items()
+        if not name.startswith("_") and ClassVar not in (hint, get_origin(hint))
+    }
+
+
+def resolve_options(cls: type[Configurable], given: dict[str, Any]) -> dict[str, Any]:
+    """All options of `cls`: the given ones, checked, and defaults for the rest."""
+    declared = declared_options(cls)
+    for name in given.keys() - declared.keys():
+        raise unknown("option", name, declared)
+    resolved = {}
+    for name, (hint, default) in declared.items():
+        if name in given and given[name] is not default:
+            resolved[name] = checked(f"option {name!r}", given[name], hint)
+        elif default is REQUIRED:
+            raise InputError(f"option {name!r} has no default and needs a value")
+        else:
+            resolved[name] = float(default) if hint is float and default else copy.copy(default)
+    return resolved
+
+
+def checked(what: str, value: Any, hint: Any) -> Any:
+    """`value` as the type `hint`, so that 3 and 3.0 are one setting, or an error about `what`."""
+    choices = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    for choice in choices:
+        kind = get_origin(choice) or choice
+        if kind is Literal:
+            if value in get_args(choice):
+                return value
+        elif kind in (int, float):
+            if number and math.isfinite(value) and (kind is float or value == int(value)):
+                return kind(value)
+        elif kind is tuple and isinstance(value, list):
+            return tuple(value)
+        elif kind is Any or not isinstance(kind, type) or isinstance(value, kind):
+            return value
+    expected = hint.__name__ if isinstance(hint, type) else str(hint).replace("typing.Literal", "")
+    raise InputError(f"{what} must be {expected}, not {value!r}")
+
+
+def _default(value: Any) -> Any:
+    if not isinstance(value, dataclasses.Field):
+        return value
+    if value.default_factory is not dataclasses.MISSING:
+        return value.default_factory()
+    return REQUIRED if value.default is dataclasses.MISSING else value.default

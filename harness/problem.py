@@ -1,0 +1,187 @@
+"""The one problem type: `E(s) = s @ J @ s + h @ s + offset` over spins of -1 and +1."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from harness.errors import InputError
+
+Floats = NDArray[np.float64]
+#: A NumPy array or a SciPy sparse array.
+Matrix = Any
+
+#: Asymmetry up to this share of the largest coupling is rounding, and is averaged away.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Problem:
+    """An Ising problem (Eq. 4, with an offset). It owns read-only float64 copies of its data.
+
+    `J` is symmetric with a zero diagonal: a NumPy array if it came dense, a canonical CSR array
+    if it came sparse. A diagonal only adds a constant, and moves to the offset.
+    """
+
+    J: Matrix
+    h: Floats
+    offset: float
+
+    def __init__(self, J: Matrix, h: ArrayLike | None = None, offset: float = 0.0) -> None:
+        couplings = _symmetric(_square("J", J))
+        size = couplings.shape[0]
+        fields = np.zeros(size) if h is None else _finite("h", h)
+        if fields.shape != (size,):
+            raise InputError(f"h has shape {fields.shape}, but J has {size} spins")
+        constant = _finite("offset", offset)
+        if constant.shape:
+            raise InputError(f"offset must be one number, not of shape {constant.shape}")
+        constant = constant + couplings.diagonal().sum()
+        self._adopt(_without_diagonal(couplings), fields, float(constant))
+
+    @classmethod
+    def trusted(cls, J: Matrix, h: Floats, offset: float = 0.0) -> Self:
+        """Take over arrays that are already as the class describes, with no check and no copy."""
+        problem = cls.__new__(cls)
+        problem._adopt(J, h, offset)
+        return problem
+
+    @classmethod
+    def from_edges(
+        cls,
+        size: int,
+        rows: ArrayLike,
+        columns: ArrayLike,
+        weights: ArrayLike,
+        h: ArrayLike | None = None,
+        offset: float = 0.0,
+    ) -> Self:
+        """The sparse problem with a term `w s_i s_j` per edge. Repeated edges add up."""
+        values = _finite("weights", weights)
+        i, j = np.asarray(rows, dtype=np.int64), np.asarray(columns, dtype=np.int64)
+        if values.ndim != 1 or not i.shape == j.shape == values.shape:
+            raise InputError("rows, columns and weights must be lists of one length")
+        if i.size and (min(i.min(), j.min()) < 0 or max(i.max(), j.max()) >= size):
+            raise InputError(f"an edge names a spin outside 0 to {size - 1}")
+        half = sparse.csr_array((values / 2, (i, j)), shape=(size, size))
+        return cls(half + half.T, h, offset)
+
+    @classmethod
+    def from_qubo(cls, Q: Matrix, offset: float = 0.0) -> Self:
+        """The problem whose energy is `x @ Q @ x + offset`, with `x = (s + 1) / 2`.
+
+        `Q` may be triangular, symmetric or neither.
+        """
+        matrix = _square("Q", Q)
+        quarter = (matrix + matrix.T) / 8
+        sums = np.asarray(quarter.sum(axis=1)).ravel()
+        return cls(quarter, 2 * sums, _finite("offset", offset) + sums.sum())
+
+    @classmethod
+    def from_maxcut(cls, graph: Any) -> Self:
+        """The problem of a symmetric weight matrix or a NetworkX graph (in its node order).
+
+        The energy is the sum of `w s_i s_j` over the edges, so the cut is
+        `(J.sum() - energy) / 2`. Loops are never cut, and are left out.
+        """
+        if hasattr(graph, "edges"):
+            index = {node: i for i, node in enumerate(graph)}
+            edges = [e for e in graph.edges(data="weight", default=1) if e[0] != e[1]]
+            rows, columns = ([index[edge[end]] for edge in edges] for end in (0, 1))
+            return cls.from_edges(len(index), rows, columns, [edge[2] for edge in edges])
+        return cls(_without_diagonal(_square("the weight matrix", graph)) / 2)
+
+    @property
+    def size(self) -> int:
+        return len(self.h)
+
+    @property
+    def is_sparse(self) -> bool:
+        return not isinstance(self.J, np.ndarray)
+
+    def energy(self, spins: ArrayLike) -> float:
+        s = np.asarray(spins, dtype=np.float64)
+        if s.shape != (self.size,):
+            raise InputError(f"expected {self.size} spins, got shape {s.shape}")
+        if (np.abs(s) != 1).any():
+            raise InputError("spins must be -1 or +1")
+        return float(s @ (self.J @ s) + self.h @ s + self.offset)
+
+    def edges(self) -> tuple[NDArray[np.integer], NDArray[np.integer], Floats]:
+        """`(i, j, w)` with i < j, for libraries that sum `w s_i s_j` over pairs: `w = 2 J_ij`."""
+        if self.is_sparse:
+            rows = np.repeat(np.arange(self.size), np.diff(self.J.indptr))
+            upper = rows < self.J.indices
+            return rows[upper], self.J.indices[upper], 2 * self.J.data[upper]
+        upper = np.triu(self.J != 0)
+        rows, columns = np.nonzero(upper)
+        return rows, columns, 2 * self.J[upper]
+
+    def coupling_norm(self) -> float:
+        """The Frobenius norm of J."""
+        return float(np.linalg.norm(self.J.data if self.is_sparse else self.J.ravel()))
+
+    def copy(self) -> Self:
+        return self.trusted(self.J.copy(), self.h.copy(), self.offset)
+
+    def __repr__(self) -> str:
+        return f"Problem({self.size} spins, {'sparse' if self.is_sparse else 'dense'})"
+
+    def _adopt(self, J: Matrix, h: Floats, offset: float) -> None:
+        arrays = [J, h]
+        if not isinstance(J, np.ndarray):
+            if max(J.nnz, len(h)) < 2**31:
+                J.indices = J.indices.astype(np.int32, copy=False)
+                J.indptr = J.indptr.astype(np.int32, copy=False)
+            J.has_canonical_format = True
+            arrays = [J.data, J.indices, J.indptr, h]
+        for array in arrays:
+            array.flags.writeable = False
+        self.__dict__.update(J=J, h=h, offset=offset)
+
+
+def _finite(name: str, values: Any) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("complex values")
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold real numbers: {error}") from error
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds NaN or infinity")
+    return array
+
+
+def _square(name: str, values: Matrix) -> Matrix:
+    matrix = values if sparse.issparse(values) else _finite(name, values)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{name} must be a square matrix, not of shape {matrix.shape}")
+    if sparse.issparse(matrix):
+        matrix = sparse.csr_array(matrix, copy=True)
+        matrix.data = _finite(name, matrix.data)
+        matrix.sum_duplicates()
+    return matrix
+
+
+def _symmetric(J: Matrix) -> Matrix:
+    if not (J != J.T).sum():
+        return J
+    difference = abs(J - J.T)
+    if difference.max() > _ROUNDING * abs(J).max():
+        i, j = np.unravel_index(difference.argmax(), J.shape)
+        raise InputError(
+            f"J must be symmetric, but J[{i}, {j}] = {J[i, j]:g} and J[{j}, {i}] = {J[j, i]:g}. "
+            "For a triangular matrix pass (J + J.T) / 2"
+        )
+    return _square("J", (J + J.T) / 2)
+
+
+def _without_diagonal(J: Matrix) -> Matrix:
+    if isinstance(J, np.ndarray):
+        np.fill_diagonal(J, 0)
+        return J
+    J.data[np.repeat(np.arange(J.shape[0]), np.diff(J.indptr)) == J.indices] = 0
+    J.eliminate_zeros()
+    return J

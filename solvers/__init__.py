@@ -1,0 +1,1 @@
+"""Solvers: PDS, pds-plus, and one small adapter per outside library."""
