@@ -1,0 +1,209 @@
+"""The random families of the paper (Secs. IV-B and IV-C), and a planted one."""
+
+from typing import Literal
+
+import numpy as np
+import psutil
+import rustworkx
+from numpy.typing import NDArray
+
+from harness import Family, InputError, Instance, Problem
+from harness.instance import Best
+
+Distribution = Literal["uniform", "gaussian", "binary"]
+
+
+def draw(rng: np.random.Generator, kind: str, deviation: float, count: int) -> NDArray[np.float64]:
+    """`count` values of mean zero and the given standard deviation."""
+    if kind == "uniform":
+        return rng.uniform(-1, 1, count) * (deviation * 3**0.5)
+    if kind == "gaussian":
+        return rng.normal(0, deviation, count)
+    return (2.0 * rng.integers(0, 2, count, np.int8) - 1) * deviation
+
+
+def as_cut(problem: Problem) -> Instance:
+    """A problem whose J is a graph's adjacency matrix, as in Table III."""
+    return Instance(problem, "cut", -1 / 4, float(problem.J.sum()) / 4)
+
+
+def require_memory(size: int, needed: float, what: str) -> None:
+    total = psutil.virtual_memory().total
+    if needed > total:
+        raise InputError(
+            f"{what} of {size:,} spins needs about {needed / 1e9:,.0f} GB of memory, "
+            f"and this machine has {total / 1e9:.0f} GB"
+        )
+
+
+class RegularGraph(Family):
+    """Base of the families on a random `degree`-regular graph."""
+
+    degree: int = 3
+
+    def __post_init__(self) -> None:
+        self.require_positive("degree")
+
+    def check_size(self, size: int) -> None:
+        if size <= self.degree:
+            raise InputError(f"a {self.degree}-regular graph needs more than {self.degree} spins")
+        if size * self.degree % 2:
+            raise InputError(
+                f"no {self.degree}-regular graph has {size} spins: size times degree is odd"
+            )
+        require_memory(size, 100.0 * size * self.degree, f"a {self.degree}-regular problem")
+
+    def edges(self, size: int, rng: np.random.Generator) -> NDArray[np.int64]:
+        """Rows and columns, sorted: the library's order differs from process to process."""
+        self.check_size(size)
+        graph = rustworkx.random_regular_graph(size, self.degree, seed=int(rng.integers(2**63)))
+        pairs = np.sort(np.asarray(graph.edge_list(), dtype=np.int64), axis=1)
+        return np.array(np.divmod(np.sort(pairs[:, 0] * size + pairs[:, 1]), size))
+
+
+class Regular(RegularGraph):
+    """Table I: a k-regular graph with random couplings (variance 1/3) and fields (variance 12)."""
+
+    degree: int = 6
+    distribution: Distribution = "uniform"
+    #: J_ij is half of the drawn coupling, as the paper's text says, or all of it.
+    halved: bool = True
+    coupling_variance: float = 1 / 3
+    field_variance: float = 12.0
+
+    def __post_init__(self) -> None:
+        self.require_positive("degree", "coupling_variance")
+        if self.field_variance < 0:
+            raise InputError("option 'field_variance' cannot be negative")
+
+    def generate(self, size: int, seed: int) -> Instance:
+        rng = np.random.default_rng(seed)
+        rows, columns = self.edges(size, rng)
+        weights = draw(rng, self.distribution, self.coupling_variance**0.5, len(rows))
+        fields = draw(rng, self.distribution, self.field_variance**0.5, size)
+        weights *= 1 if self.halved else 2
+        return Instance(Problem.from_edges(size, rows, columns, weights, fields))
+
+
+class RegularMaxCut(RegularGraph):
+    """MaxCut-3 of Table III: J_ij = 1 on the edges of a random regular graph."""
+
+    def generate(self, size: int, seed: int) -> Instance:
+        rows, columns = self.edges(size, np.random.default_rng(seed))
+        return as_cut(Problem.from_edges(size, rows, columns, np.full(len(rows), 2.0)))
+
+
+class Dense(Family):
+    """Base of the families with a dense J."""
+
+    def check_size(self, size: int) -> None:
+        require_memory(size, 3 * 8.0 * size**2, "a dense problem")
+
+    @staticmethod
+    def symmetric(size: int, upper: NDArray) -> NDArray[np.float64]:
+        J = np.zeros((size, size))
+        mask = ~np.tri(size, dtype=bool)
+        J[mask] = J.T[mask] = upper
+        return J
+
+
+class Complete(Dense):
+    """Table II: J_ij and h_i from U(-scale, scale), or from N(0, a^2) with a from U(0, scale)."""
+
+    distribution: Literal["uniform", "gaussian"] = "uniform"
+    scale: float = 1000.0
+
+    def __post_init__(self) -> None:
+        self.require_positive("scale")
+
+    def generate(self, size: int, seed: int) -> Instance:
+        rng = np.random.default_rng(seed)
+        deviation = self.scale * (3**-0.5 if self.distribution == "uniform" else 1 - rng.random())
+        J = self.symmetric(size, draw(rng, self.distribution, deviation, size * (size - 1) // 2))
+        return Instance(Problem.trusted(J, draw(rng, self.distribution, deviation, size)))
+
+
+class SKIsing(Dense):
+    """SK-Ising of Table III: J_ij is -1 or +1 on the complete graph."""
+
+    def generate(self, size: int, seed: int) -> Instance:
+        upper = draw(np.random.default_rng(seed), "binary", 1.0, size * (size - 1) // 2)
+        return Instance(Problem.trusted(self.symmetric(size, upper), np.zeros(size)))
+
+
+class ZeroOne(Dense):
+    """MaxCut-D and SK-QUBO of Table III: J_ij is 1 with probability `density`, or else 0."""
+
+    density: float = 0.5
+    objective: Literal["cut", "ising"] = "cut"
+
+    def __post_init__(self) -> None:
+        if not 0 < self.density <= 1:
+            raise InputError(f"option 'density' must be above 0 and at most 1, not {self.density}")
+
+    def generate(self, size: int, seed: int) -> Instance:
+        upper = np.random.default_rng(seed).random(size * (size - 1) // 2) < self.density
+        problem = Problem.trusted(self.symmetric(size, upper), np.zeros(size))
+        return as_cut(problem) if self.objective == "cut" else Instance(problem)
+
+
+class Wishart(Dense):
+    """The Wishart planted ensemble (Hamze et al., 2020): a known ground state at any size.
+
+    The energy is `|W.T @ s|^2 / (2 d)` plus a constant, and W's `alpha * d` Gaussian columns are
+    orthogonal to a hidden state, so nothing is lower than that state. Small alpha is hard.
+    """
+
+    alpha: float = 0.75
+
+    def __post_init__(self) -> None:
+        self.require_positive("alpha")
+
+    def check_size(self, size: int) -> None:
+        if size < 2:
+            raise InputError("a Wishart problem needs at least 2 spins")
+        require_memory(size, 8.0 * size**2 * (3 + 2 * self.alpha), "a dense problem")
+
+    def generate(self, size: int, seed: int) -> Instance:
+        self.check_size(size)
+        rng = np.random.default_rng(seed)
+        planted = draw(rng, "binary", 1.0, size)
+        W = rng.normal(size=(size, max(1, round(self.alpha * size))))
+        W = (W - np.outer(planted, planted @ W) / size) * (size / (size - 1)) ** 0.5
+        J = W @ W.T / (2 * size)
+        np.fill_diagonal(J, 0)
+        problem = Problem(J)
+        return Instance(problem, best=Best(problem.energy(planted), True, "planted"))
+
+
+class NAE3SAT(Family):
+    """NAE-3SAT of Table III: `ratio * d` clauses of three distinct variables with random signs."""
+
+    ratio: float = 2.11
+
+    def __post_init__(self) -> None:
+        self.require_positive("ratio")
+
+    def check_size(self, size: int) -> None:
+        if size < 3:
+            raise InputError("NAE-3SAT needs at least 3 variables")
+        require_memory(size, 600.0 * size * self.ratio, "an NAE-3SAT problem")
+
+    def generate(self, size: int, seed: int) -> Instance:
+        self.check_size(size)
+        rng = np.random.default_rng(seed)
+        count = round(self.ratio * size)
+        a, b, c = (rng.integers(0, size - taken, count) for taken in range(3))
+        b += b >= a
+        c += c >= np.minimum(a, b)
+        c += c >= np.maximum(a, b)
+        signs = 2 * rng.integers(0, 2, (count, 3)) - 1
+        return not_all_equal(size, (np.column_stack([a, b, c]) + 1) * signs)
+
+
+def not_all_equal(size: int, literals: NDArray[np.integer]) -> Instance:
+    """Clauses of three signed, 1-based literals. Each pair in a clause adds z_a z_b to J_ab."""
+    first, second = literals.ravel(), np.roll(literals, 1, axis=1).ravel()
+    weights = 2.0 * np.sign(first) * np.sign(second)
+    problem = Problem.from_edges(size, np.abs(first) - 1, np.abs(second) - 1, weights)
+    return Instance(problem, "violated clauses", 1 / 8, len(literals) / 4, binary=True)

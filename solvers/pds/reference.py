@@ -1,0 +1,75 @@
+"""Domain selection on torch autograd, written to be read beside Sec. III-B of the paper."""
+
+import warnings
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness import Problem, Skip
+from solvers.pds.kernel import WINDOW
+from solvers.pds.solver import PDS, Selection
+
+
+class TorchPDS(PDS):
+    """The reference PDS, on torch autograd and torch.optim.Adam, with batched starts."""
+
+    requires = ("torch",)
+
+    device: str = "cpu"
+
+    def select(self, problem: Problem, theta: NDArray[np.float32]) -> Selection:
+        import torch
+
+        torch.set_num_threads(self.threads)
+        unit, fields, schedule = self.terms(problem, problem.coupling_norm())
+        J, h = self._tensor(problem.J / unit), self._tensor(fields)[:, None]
+        angles = self._tensor(theta.T).requires_grad_()  # One column per start.
+
+        started = perf_counter()
+        optimiser = torch.optim.Adam([angles], lr=self.lr)
+        final = angles.detach().clone()
+        running = torch.ones(len(theta), dtype=torch.bool, device=self.device)
+        iterations = torch.zeros_like(running, dtype=torch.int64)
+        losses = []
+        for mu in schedule.tolist():
+            sine = torch.sin(angles)
+            s = sine if self.loss == "sin" else torch.sign(sine).detach()
+            loss = (sine * (J @ s - mu * s + h)).sum(dim=0)  # Eq. 42
+
+            losses.append(loss.detach())
+            if len(losses) >= WINDOW:
+                low, high = torch.aminmax(torch.stack(losses[-WINDOW:]), dim=0)
+                running &= high - low > self.tolerance * (losses[-1] - losses[0]).abs()  # Eq. 51
+                if not running.any():
+                    break
+
+            optimiser.zero_grad()
+            loss.sum().backward()
+            optimiser.step()
+            final = torch.where(running, angles.detach(), final)
+            iterations += running
+        wrapped = torch.atan2(torch.sin(final), torch.cos(final)).T.cpu().numpy()
+        return Selection(wrapped, iterations.tolist(), perf_counter() - started)
+
+    def _tensor(self, array: Any) -> Any:
+        import torch
+
+        options = {"dtype": torch.float32, "device": self.device}
+        if isinstance(array, np.ndarray):
+            return torch.tensor(array, **options)
+        parts = [torch.tensor(part) for part in (array.indptr, array.indices, array.data)]
+        with warnings.catch_warnings(action="ignore"):  # torch calls CSR tensors a beta feature.
+            return torch.sparse_csr_tensor(*parts, size=array.shape, **options)
+
+    def load(self) -> None:
+        try:
+            import torch
+
+            torch.zeros(1, device=self.device)
+        except ImportError as error:
+            raise Skip("torch is not installed: install isingbench's `torch` extra") from error
+        except (RuntimeError, AssertionError) as error:
+            raise Skip(f"torch cannot use device {self.device!r}: {error}") from error
+        super().load()
