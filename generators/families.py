@@ -96,6 +96,8 @@ class RegularMaxCut(RegularGraph):
 class Dense(Family):
     """Base of the families with a dense J."""
 
+    dense = True
+
     def check_size(self, size: int) -> None:
         require_memory(size, 3 * 8.0 * size**2, "a dense problem")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from harness.options import Configurable
 from harness.problem import Problem
@@ -45,6 +45,9 @@ class Instance:
 
 class Family(Configurable):
     """A source of instances. Options are annotated class attributes."""
+
+    #: Which of a study's size lists applies, where it has one for dense and one for sparse.
+    dense: ClassVar[bool] = False
 
     def generate(self, size: int, seed: int) -> Instance:
         """The same instance for the same size and seed, in any process."""

@@ -33,7 +33,14 @@ def descend(
     The couplings are `scale * values`. Padding has theta 0 and no field, and never moves.
     """
     work = np.zeros((6, len(theta)), np.float32)
-    sine, cosine, spins, product, first, second = work[0], work[1], work[2], work[3], work[4], work[5]
+    sine, cosine, spins, product, first, second = (
+        work[0],
+        work[1],
+        work[2],
+        work[3],
+        work[4],
+        work[5],
+    )
     x = spins if signs else sine
     losses, initial = np.zeros(WINDOW), 0.0
     for step in range(len(mu)):
@@ -42,7 +49,9 @@ def descend(
             dense_product(values, x, product)
         if starts is not None:
             sparse_product(starts, columns, values, x, product)
-        loss = _loss_and_gradient(sine, cosine, x, product, f32(scale), fields, f32(mu[step]), signs)
+        loss = _loss_and_gradient(
+            sine, cosine, x, product, f32(scale), fields, f32(mu[step]), signs
+        )
         losses[step % WINDOW] = low = high = loss
         if step == 0:
             initial = loss

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 from harness import InputError, Problem
 from harness.solver import Spins
@@ -56,7 +57,10 @@ def prune(problem: Problem) -> Reduction:
     fields = problem.h.copy()
     alive, order, leader, sign, shift = _eliminate(*rows, fields)
     kept = np.flatnonzero(alive)
-    couplings = J[kept][:, kept] if problem.is_sparse else J[np.ix_(kept, kept)]
+    if problem.is_sparse:
+        couplings = sparse.csr_array(_restrict(*rows, alive), shape=(len(kept), len(kept)))
+    else:
+        couplings = J[np.ix_(kept, kept)]
     smaller = Problem.trusted(couplings, fields[kept], problem.offset + shift)
     return Reduction(smaller, kept, order, leader, sign)
 
@@ -150,6 +154,26 @@ def _eliminate(
                 top += 1
         count += 1
     return alive, order[:count], leader[:count], sign[:count], shift
+
+
+@njit(cache=True)
+def _restrict(
+    starts: NDArray, columns: NDArray, couplings: NDArray, alive: NDArray
+) -> tuple[NDArray, NDArray, NDArray]:
+    """The CSR arrays of the spins that are left. SciPy's indexing costs more than the pruning."""
+    number, left = np.empty(len(alive), columns.dtype), 0
+    for i in range(len(alive)):
+        number[i] = left
+        left += alive[i]
+    values, indices = np.empty(len(columns)), np.empty(len(columns), columns.dtype)
+    ends, count = np.zeros(left + 1, starts.dtype), 0
+    for i in range(len(alive)):
+        if alive[i]:
+            for k in range(starts[i], starts[i + 1]):
+                values[count], indices[count] = couplings[k], number[columns[k]]
+                count += alive[columns[k]]
+            ends[number[i] + 1] = count
+    return values[:count], indices[:count], ends
 
 
 @njit(cache=True)

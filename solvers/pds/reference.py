@@ -1,6 +1,6 @@
 """Domain selection on torch autograd, written to be read beside Sec. III-B of the paper."""
 
-import warnings
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness import Problem, Skip
+from harness.problem import Matrix
 from solvers.pds.kernel import WINDOW
 from solvers.pds.solver import PDS, Selection
 
@@ -24,8 +25,8 @@ class TorchPDS(PDS):
 
         torch.set_num_threads(self.threads)
         unit, fields, schedule = self.terms(problem, problem.coupling_norm())
-        J, h = self._tensor(problem.J / unit), self._tensor(fields)[:, None]
-        angles = self._tensor(theta.T).requires_grad_()  # One column per start.
+        times_J, h = self._times(problem.J / unit), self._tensor(fields)
+        angles = self._tensor(theta).requires_grad_()  # One row per start.
 
         started = perf_counter()
         optimiser = torch.optim.Adam([angles], lr=self.lr)
@@ -36,7 +37,7 @@ class TorchPDS(PDS):
         for mu in schedule.tolist():
             sine = torch.sin(angles)
             s = sine if self.loss == "sin" else torch.sign(sine).detach()
-            loss = (sine * (J @ s - mu * s + h)).sum(dim=0)  # Eq. 42
+            loss = (sine * (times_J(s) - mu * s + h)).sum(dim=1)  # Eq. 42
 
             losses.append(loss.detach())
             if len(losses) >= WINDOW:
@@ -48,20 +49,27 @@ class TorchPDS(PDS):
             optimiser.zero_grad()
             loss.sum().backward()
             optimiser.step()
-            final = torch.where(running, angles.detach(), final)
+            final = torch.where(running[:, None], angles.detach(), final)
             iterations += running
-        wrapped = torch.atan2(torch.sin(final), torch.cos(final)).T.cpu().numpy()
+        wrapped = torch.atan2(torch.sin(final), torch.cos(final)).cpu().numpy()
         return Selection(wrapped, iterations.tolist(), perf_counter() - started)
 
-    def _tensor(self, array: Any) -> Any:
+    def _tensor(self, array: NDArray) -> Any:
         import torch
 
-        options = {"dtype": torch.float32, "device": self.device}
-        if isinstance(array, np.ndarray):
-            return torch.tensor(array, **options)
-        parts = [torch.tensor(part) for part in (array.indptr, array.indices, array.data)]
-        with warnings.catch_warnings(action="ignore"):  # torch calls CSR tensors a beta feature.
-            return torch.sparse_csr_tensor(*parts, size=array.shape, **options)
+        return torch.tensor(array, dtype=torch.float32, device=self.device)
+
+    def _times(self, J: Matrix) -> Callable[[Any], Any]:
+        """`s -> s @ J`. A sparse J sums over its edges: torch's sparse autograd is far slower."""
+        import torch
+
+        if isinstance(J, np.ndarray):
+            matrix = self._tensor(J)
+            return lambda s: s @ matrix
+        edges = J.tocoo()
+        i, j = (torch.tensor(a, dtype=torch.int64, device=self.device) for a in edges.coords)
+        weights = self._tensor(edges.data)
+        return lambda s: torch.zeros_like(s).index_add(1, i, weights * s.index_select(1, j))
 
     def load(self) -> None:
         try:

@@ -1,0 +1,1 @@
+"""The Hydra configs. Hydra finds them only in an importable package."""

@@ -1,0 +1,72 @@
+defaults:
+  - _self_
+  - solver_list
+  - family:
+      - regular-uniform
+      - regular-gaussian
+      - regular-binary
+      - complete-uniform
+      - complete-gaussian
+      - maxcut-3
+      - maxcut-d
+      - sk-ising
+      - sk-qubo
+      - nae-3sat
+      - wishart
+  - scale: quick
+  - experiment: null
+
+name: null          # The experiment's name; by default that of its file.
+about: ""           # One line for `isingbench list`.
+out: null           # The run's folder; by default results/runs/NAME-SCALE.
+seed: 0
+
+# When set, each of these replaces the same key in every study of the experiment.
+solvers: null
+families: null
+sizes: null
+trials: null        # Runs per solver, family and size (or file).
+instances: null     # Instances per family and size; by default a new one for each trial.
+budget: null        # Seconds. A solver whose median passes it leaves the larger sizes out.
+
+path: null          # An instance file, a folder or a glob, or a list of them.
+format: null        # The files' format, where it cannot be detected.
+sense: null         # max or min, where it is not the format's own.
+
+timeout: 300        # Seconds, after which a trial is stopped and recorded as `timeout`.
+time_limit: null    # Seconds for which every solver is restarted, keeping its best.
+threads: 1          # Per solver, the same for all.
+workers: 1          # Local worker processes. With one, nothing else runs while a solver is timed.
+executor: local     # Or dask, with a scheduler's address.
+scheduler: null
+retry: false        # Run failed trials again. Skipped ones always are.
+
+tts:
+  gap: 0.0          # A hit may miss the target by this share of it.
+  tuning_seconds: ${scale.tts.tuning_seconds}  # Per solver, instance and rung.
+  seconds: ${scale.tts.seconds}                # Per solver and instance, for the reported runs.
+  max_trials: ${scale.tts.max_trials}          # The most runs that either budget buys.
+  ladders: {}       # SOLVER: [values] or SOLVER: {option: [values]} replaces a solver's ladder.
+
+claims: false       # Judge the paper's claims.
+studies: {}
+
+# What the harness uses from the other packages.
+parts:
+  read_file: generators.files.read
+  find_files: generators.files.find
+  formats: generators.files.FORMATS
+  fetch_gset: generators.gset.fetch
+  claims: experiments.claims.judge
+  prefixes:
+    prune: solvers.pruned.Pruned
+  reports:          # Stores keep these names: never remove one.
+    summary: experiments.summary.build
+    table1: experiments.table1.build
+    table2: experiments.table2.build
+    table3: experiments.table3.build
+    scaling: experiments.scaling.build
+    mu: experiments.mu.build
+    conventions: experiments.conventions.build
+    conversion: experiments.conversion.build
+    tts: experiments.tts.build

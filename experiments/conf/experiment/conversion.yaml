@@ -1,0 +1,9 @@
+# @package _global_
+about: "total_s against search_s: how much of each time is model conversion"
+studies:
+  conversion:
+    report: conversion
+    solvers: [pds, pds-torch, gurobi, dwave-sd, openjij-sa, openjij-sa-dimod, openjij-sqa, openjij-sqa-dimod]
+    families: [sk-ising, maxcut-3]
+    sizes: ["${scale.spins}"]
+    trials: ${scale.trials.conversion}

@@ -1,0 +1,3 @@
+complete-gaussian:
+  _target_: generators.families.Complete
+  distribution: gaussian

@@ -1,0 +1,3 @@
+complete-uniform:
+  _target_: generators.families.Complete
+  distribution: uniform

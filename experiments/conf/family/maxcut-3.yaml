@@ -1,0 +1,2 @@
+maxcut-3:
+  _target_: generators.families.RegularMaxCut

@@ -1,0 +1,2 @@
+maxcut-d:
+  _target_: generators.families.ZeroOne

@@ -1,0 +1,2 @@
+nae-3sat:
+  _target_: generators.families.NAE3SAT

@@ -1,0 +1,2 @@
+sk-ising:
+  _target_: generators.families.SKIsing

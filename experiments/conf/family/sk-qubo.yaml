@@ -1,0 +1,3 @@
+sk-qubo:
+  _target_: generators.families.ZeroOne
+  objective: ising

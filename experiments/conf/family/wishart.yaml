@@ -1,0 +1,2 @@
+wishart:
+  _target_: generators.families.Wishart

@@ -1,0 +1,10 @@
+# The paper's counts: 1000 trials per row of Table I, and 5000 instances for Table II (2500 of
+# each distribution). It gives no other count.
+name: paper
+spins: 1000
+trials: {table1: 1000, table2: 2500, table3: 100, table2_companion: 100, table3_companion: 40, scaling: 5, mu: 30, conversion: 8, files: 20}
+scaling:
+  budget: 5
+  dense: [50, 100, 200, 500, 1000, 2000, 4000, 8000]
+  sparse: [50, 100, 200, 1000, 10000, 100000, 1000000]
+tts: {sizes: [100, 200, 400, 800], instances: 5, tuning_seconds: 6, seconds: 30, max_trials: 400}

@@ -1,0 +1,36 @@
+"""Comparing two solvers instance by instance."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from harness import metrics
+from harness.report.table import Cell, absent, interval
+
+
+def paired(
+    trials: pd.DataFrame, first: str, second: str, column: str
+) -> tuple[pd.Series, pd.Series]:
+    """Both solvers' values on the trials that both finished."""
+    done = trials[trials.status == "ok"].set_index(["instance", "trial"])
+    a, b = (done[column][done.solver == solver].dropna() for solver in (first, second))
+    shared = a.index.intersection(b.index)
+    return a[shared], b[shared]
+
+
+def time_ratio(trials: pd.DataFrame, top: str, bottom: str, clock: str = "total_s") -> Cell:
+    """One solver's mean time over another's, with its interval."""
+    for solver in (top, bottom):
+        if cell := absent(trials[trials.solver == solver]):
+            return cell
+    a, b = paired(trials, top, bottom, clock)
+    if not np.any(b):
+        return Cell("n/a")
+    cell = interval(*metrics.ratio(a, b))
+    return mark_unpaired(cell, len(a), trials[trials.solver == top])
+
+
+def mark_unpaired(cell: Cell, pairs: int, planned: pd.DataFrame) -> Cell:
+    remark = f"from the {pairs:,} of {len(planned):,} trials that both solvers finished"
+    return replace(cell, remark=remark) if pairs < len(planned) else cell

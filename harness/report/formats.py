@@ -1,0 +1,121 @@
+"""A table as Markdown, LaTeX, CSV and terminal text. Users' text stays text in each."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import rich.box
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from harness.report.table import Table
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "±": r"$\pm$",
+}
+
+
+def write_table(table: Table, folder: Path) -> list[str]:
+    """Write all three files, and return their names."""
+    texts = {"md": markdown(table), "tex": latex(table), "csv": csv(table)}
+    for suffix, text in texts.items():
+        (folder / f"{table.name}.{suffix}").write_text(text, encoding="utf-8")
+    return [f"{table.name}.{suffix}" for suffix in texts]
+
+
+def markdown(table: Table) -> str:
+    def escaped(text: str) -> str:
+        text = re.sub(r"[\\`*|$~]|\b_|_\b|(?<=\])\(", r"\\\g<0>", " ".join(text.split()))
+        return text.replace("&", "&amp;").replace("<", "&lt;")
+
+    body, notes = table.text()
+    lines = [table.columns, ["---"] * len(table.columns), *body]
+    grid = "\n".join("| " + " | ".join(map(escaped, line)) + " |" for line in lines)
+    return "\n\n".join([f"**{escaped(table.title)}**", grid, *map(escaped, notes)]) + "\n"
+
+
+def latex(table: Table) -> str:
+    def escaped(text: str) -> str:
+        text = "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
+        return re.sub(r"(?<![\w$-])-(?=\d)", "$-$", text)
+
+    body, notes = table.text()
+    header, *rows = (" & ".join(map(escaped, line)) + r" \\" for line in [table.columns, *body])
+    alignment = "l" * table.keys + "r" * (len(table.columns) - table.keys)
+    lines = [
+        r"% Needs \usepackage{booktabs,graphicx}.",
+        r"\begin{table*}",
+        r"\centering",
+        rf"\caption{{{escaped(table.title)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
+        r"\end{tabular}}",
+        rf"\par\smallskip{{\footnotesize {escaped(' '.join(notes))}\par}}",
+        r"\end{table*}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def csv(table: Table) -> str:
+    """Numbers at full precision. A spread, count, interval or remark gets its own column."""
+    data: dict[str, list[Any]] = {}
+    for column in table.columns:
+        cells = [row.get(column) for row in table.rows]
+        data[column] = [c and (c.text if c.value is None else c.value) for c in cells]
+        for suffix, part in _PARTS.items():
+            values = [getattr(cell, part, None) for cell in cells]
+            if any(value not in (None, "") for value in values):
+                data[f"{column} {suffix}"] = values
+    return csv_safe(pd.DataFrame(data, dtype=object)).to_csv(index=False)
+
+
+_PARTS = {"sd": "spread", "low": "low", "high": "high", "n": "count", "remark": "remark"}
+
+
+def csv_safe(frame: pd.DataFrame) -> pd.DataFrame:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+
+    def inert(value: Any) -> Any:
+        risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{value}" if risky and not re.fullmatch(r"[-+][\d.]+%?", value) else value
+
+    safe = frame.copy()
+    for column in frame.select_dtypes(exclude="number"):
+        safe[column] = pd.Series(map(inert, frame[column]), frame.index, dtype=object)
+    return safe.rename(columns=inert)
+
+
+def print_table(console: Console, table: Table) -> None:
+    """Print a wide table in several parts, each with the columns that name the rows."""
+    body, notes = table.text()
+    widths = [
+        2 + min(30, max(*map(len, name.split()), *(len(row[i]) for row in body)))
+        for i, name in enumerate(table.columns)
+    ]
+    parts = [list(range(table.keys))]
+    for i in range(table.keys, len(widths)):
+        if len(parts[-1]) > table.keys and sum(widths[k] for k in [*parts[-1], i]) > console.width:
+            parts.append(list(range(table.keys)))
+        parts[-1].append(i)
+    console.print(Text(f"\n{table.title}", style="bold"))
+    for part in parts:
+        grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, padding=(0, 1, 0, 0))
+        for i in part:
+            grid.add_column(Text(table.columns[i]), overflow="fold", min_width=widths[i] - 2)
+        for row in body:
+            grid.add_row(*(Text(row[i]) for i in part))
+        console.print(grid)
+    for note in notes:
+        console.print(Text(note, style="dim"))

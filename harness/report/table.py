@@ -1,0 +1,120 @@
+"""Tables, and cells that never hide a trial that did not finish."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+
+def digits(value: float, significant: int = 3) -> str:
+    """A number to so many significant digits, without an exponent unless it is extreme."""
+    if not math.isfinite(value):
+        return "n/a" if math.isnan(value) else "inf"
+    if value == 0 or not 1e-6 <= abs(value) < 1e12:
+        return f"{value:.{significant}g}"
+    return f"{value:.{max(0, significant - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What is shown, and the parts of it that a CSV file gets in columns of their own."""
+
+    text: str
+    value: float | None = None
+    spread: float | None = None
+    count: int | None = None
+    #: Why there is no value, or which trials are missing from it.
+    remark: str = ""
+    low: float | None = None
+    high: float | None = None
+
+
+def number(
+    value: float, spread: float | None = None, places: int | None = None, suffix: str = ""
+) -> Cell:
+    text = digits(value) if places is None or math.isnan(value) else f"{value:z.{places}f}"
+    if spread is not None and not math.isnan(spread):
+        text += " ± " + (digits(spread, 2) if places is None else f"{spread:.{places}f}")
+    return Cell(text + suffix, value, spread)
+
+
+def missing(trials: pd.DataFrame) -> str:
+    """The trials that did not finish, as in "2 timeout, 1 crashed"."""
+    counts = trials.status[trials.status != "ok"].value_counts()
+    return ", ".join(f"{count:,} {status}" for status, count in counts.items())
+
+
+def absent(trials: pd.DataFrame) -> Cell | None:
+    """The cell for trials of which none finished."""
+    if trials.empty:
+        return Cell("not run")
+    if (trials.status == "ok").any():
+        return None
+    return Cell("/".join(trials.status.unique()), count=0, remark=trials.message.iloc[0])
+
+
+def measured(
+    trials: pd.DataFrame,
+    column: str,
+    statistic: str = "mean ± sd",
+    places: int | None = None,
+    counted: bool = False,
+) -> Cell:
+    """A statistic of the finished trials, marked if others did not finish."""
+    if cell := absent(trials):
+        return cell
+    values = trials[column][trials.status == "ok"].dropna()
+    if values.empty:
+        return Cell("n/a")
+    if statistic == "mean ± sd":
+        cell = number(values.mean(), values.std(), places)
+    else:
+        cell = number(values.agg(statistic), None, places)
+    text = f"{cell.text} (n={len(values):,})" if counted else cell.text
+    remark = missing(trials) and f"leaves out {missing(trials)}"
+    return Cell(text, cell.value, cell.spread, len(values), remark)
+
+
+def trial_count(trials: pd.DataFrame) -> Cell:
+    done, rest = int((trials.status == "ok").sum()), missing(trials)
+    return Cell(f"{done:,} ({rest})" if rest else f"{done:,}", done)
+
+
+def interval(
+    value: float, low: float, high: float, places: int | None = None, suffix: str = ""
+) -> Cell:
+    first, *ends = (number(x, places=places).text for x in (value, low, high))
+    text = first + suffix + ("" if np.isnan(low) else f" [{ends[0]}, {ends[1]}]")
+    return Cell(text, value, low=low, high=high)
+
+
+@dataclass
+class Table:
+    name: str
+    title: str
+    notes: list[str] = field(default_factory=list)
+    #: How many leading columns name a row.
+    keys: int = 1
+    rows: list[dict[str, Cell]] = field(default_factory=list)
+
+    def add(self, row: Mapping[str, Cell | str]) -> None:
+        self.rows.append({k: Cell(v) if isinstance(v, str) else v for k, v in row.items()})
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(column for row in self.rows for column in row))
+
+    def text(self) -> tuple[list[list[str]], list[str]]:
+        """The body as text, with each remark turned into a numbered note, and all notes."""
+        remarks: dict[str, int] = {}
+
+        def shown(cell: Cell) -> str:
+            if not cell.remark:
+                return cell.text
+            return f"{cell.text} [{remarks.setdefault(cell.remark, len(remarks) + 1)}]"
+
+        columns = self.columns
+        body = [[shown(row.get(column, Cell(""))) for column in columns] for row in self.rows]
+        return body, [*self.notes, *(f"[{n}] {remark}" for remark, n in remarks.items())]

@@ -1,0 +1,132 @@
+"""A warm worker process that survives whatever a solver does, by being replaced."""
+
+import multiprocessing
+import os
+import signal
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Self
+
+from pebble import ProcessExpired, ProcessPool
+
+from harness import attempt
+from harness.attempt import Outcome
+from harness.isolation import isolate
+from harness.trial import Trial
+
+#: Seconds allowed for imports and compilation, and for making an instance.
+SET_UP_LIMIT = 900.0
+#: A warm-up may compile, so it gets the trial's time-out or this, whichever is longer.
+WARM_UP_LIMIT = 15.0
+
+
+class Worker:
+    """Runs one trial at a time. `close` may be called from another thread."""
+
+    def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
+        self._pool: Any = None
+        self._group: int | None = None
+        self._closed = False
+        #: What the present process has loaded and warmed up.
+        self._ready: set[Any] = set()
+        #: Solvers that could not be loaded, and warm-ups that killed a process.
+        self._unloadable: dict[str, Outcome] = {}
+        self._fatal: set[Any] = set()
+
+    def run(self, trial: Trial, watch_input: bool = False) -> Outcome:
+        if failed := self.load(trial):
+            return failed
+        layout = self._call(SET_UP_LIMIT, "prepare", trial)
+        if isinstance(layout, Outcome):
+            return layout
+        warm = trial.recipe.fingerprint, layout
+        if warm not in self._ready and warm not in self._fatal:
+            if self._call(trial.timeout and max(trial.timeout, WARM_UP_LIMIT), "warm_up"):
+                self._fatal.add(warm)
+                return self.run(trial, watch_input)
+            self._ready.add(warm)
+        outcome: Outcome = self._call(trial.timeout, "solve", watch_input)
+        if trial.timeout and (outcome.total_s or 0) > trial.timeout:
+            return _timed_out(trial.timeout)
+        if outcome.status == "ok" and warm in self._fatal:
+            outcome.message = "the warm-up crashed or hung, so this time may include start-up"
+        return outcome
+
+    def load(self, trial: Trial) -> Outcome | None:
+        """Load the trial's solver. Return why that failed, if it did."""
+        solver = trial.recipe.fingerprint
+        if solver not in self._ready and solver not in self._unloadable:
+            if failed := self._call(SET_UP_LIMIT, "load", trial):
+                self._unloadable[solver] = failed
+            else:
+                self._ready.add(solver)
+        return replace(self._unloadable[solver]) if solver in self._unloadable else None
+
+    def close(self) -> None:
+        self._closed = True
+        self._stop()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _call(self, limit: float | None, step: str, *arguments: Any) -> Any:
+        try:
+            if self._pool is None:
+                self._start()
+            return self._wait(self._pool.schedule(attempt.call, (step, *arguments), timeout=limit))
+        except TimeoutError:
+            outcome = _timed_out(limit or 0.0)
+        except ProcessExpired as error:
+            outcome = Outcome("crashed", _cause(error.exitcode))
+        except BrokenExecutor:
+            outcome = Outcome("crashed", "the worker process died between two calls")
+        self._stop()
+        if step != "solve":
+            outcome.message += f" (while setting up: {step})"
+        return outcome
+
+    def _wait(self, future: Any) -> Any:
+        """A pool that is stopped from another thread never settles its futures."""
+        while not self._closed:
+            with suppress(TimeoutError):
+                future.exception(timeout=0.2)
+                break
+        if self._closed:
+            self._stop()
+            raise CancelledError
+        return future.result()
+
+    def _start(self) -> None:
+        if self._closed:
+            raise CancelledError
+        context: Any = multiprocessing.get_context("spawn")
+        self._pool = ProcessPool(1, context=context)
+        self._group = self._wait(self._pool.schedule(isolate, (self.threads,)))
+
+    def _stop(self) -> None:
+        pool, group = self._pool, self._group
+        self._pool, self._group, self._ready = None, None, set()
+        if pool is not None:
+            pool.stop()
+        if group is not None:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(group, signal.SIGKILL)
+        if pool is not None:
+            pool.join()
+
+
+def _timed_out(limit: float) -> Outcome:
+    return Outcome("timeout", f"stopped at the time-out of {limit:g} s", total_s=limit)
+
+
+def _cause(code: int) -> str:
+    if code >= 0:
+        return f"the worker process exited with status {code}"
+    hint = ", as when memory runs out" if -code == signal.SIGKILL else ""
+    names = {member.value: member.name for member in signal.Signals}
+    return f"the worker process was killed by {names.get(-code, f'signal {-code}')}{hint}"

@@ -1,0 +1,34 @@
+"""To and from dimod's binary quadratic models."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness import Problem
+
+
+def to_bqm(problem: Problem) -> Any:
+    """A spin model with variables 0 to d - 1, built from arrays: dimod's fastest routes."""
+    import dimod
+
+    if problem.is_sparse:
+        return dimod.BQM.from_numpy_vectors(problem.h, problem.edges(), problem.offset, "SPIN")
+    return dimod.BQM(problem.h, problem.J, problem.offset, "SPIN")
+
+
+def from_bqm(bqm: Any) -> Problem:
+    """The problem of a model of either variable type, in the order of `bqm.variables`."""
+    fields, edges, offset = bqm.spin.to_numpy_vectors(variable_order=list(bqm.variables))
+    return Problem.from_edges(len(fields), *edges, h=fields, offset=offset)
+
+
+def best_spins(samples: Any) -> NDArray:
+    """The lowest sample of a sample set, in variable order."""
+    record = samples.record
+    return record.sample[record.energy.argmin()][np.argsort(list(samples.variables))]
+
+
+def small_seed(seed: int) -> int:
+    """A seed below 2^31, which every outside library takes."""
+    return seed if seed < 2**31 else int(np.random.default_rng(seed).integers(2**31))
