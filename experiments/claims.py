@@ -43,7 +43,7 @@ def _band(tolerance: str) -> str:
 
 
 def _bound(what: str, bound: float) -> str:
-    return f"reproduced if the interval of {what} lies above {bound:g}, not reproduced if it lies below"
+    return f"reproduced if the interval of {what} lies above {bound:g}, and not if it lies below"
 
 
 def _at(size: int) -> str:
@@ -148,8 +148,10 @@ def speed(evidence: Evidence) -> Rows:
                 a, b = (printed("table2", "complete", solver, column).value for solver in pair)
                 trials = evidence.table("table2", "complete")
                 parts.append(evidence.ratio(rival, digits(a / b), trials, pair, column))
-            rule = _bound("its advantage over each rival, as a ratio,", 1)
-            yield row(f"{ours} has the {best} in Table II", rule, parts)
+            rule = _bound("its advantage over each rival, as a ratio,", 1) + " for any one"
+            beaten = any(part.verdict == NOT_REPRODUCED for part in parts)
+            verdict = NOT_REPRODUCED if beaten else None
+            yield row(f"{ours} has the {best} in Table II", rule, parts, verdict)
         parts = [faster(ours, rival, where, SPINS, 2) for where in PROBLEMS for rival in ANNEALERS]
         rule = _bound("the ratio of total_s, with OpenJij on its fastest route,", 2)
         yield row(f"{ours} is at least 2x faster than the annealers", rule, parts)
@@ -168,5 +170,6 @@ def exponents(evidence: Evidence) -> Rows:
             evidence.slope(family, value, solver, EXPONENT_TOLERANCE, ours)
             for family in evidence.scaling_families()
         ]
-        rule = _band(str(EXPONENT_TOLERANCE)) + ("; lower counts too" if ours else "")
+        rule = "on the three largest sizes, where fixed costs matter least, "
+        rule += _band(str(EXPONENT_TOLERANCE)) + ("; lower counts too" if ours else "")
         yield row(f"The time of {solver} grows as d^{value.text}", rule, parts)

@@ -7,7 +7,7 @@ import pandas as pd
 from experiments import table2
 from experiments.pairing import paired
 from experiments.published import SPINS, Published
-from experiments.scaling import complete_sizes
+from experiments.scaling import complete_sizes, largest_sizes
 from experiments.verdicts import Part, above, judged, untestable, within
 from harness import metrics
 from harness.metrics import Interval
@@ -88,12 +88,16 @@ class Evidence:
         if reason:
             return untestable(family, value.text, reason)
         used = complete_sizes(trials[trials.solver == solver])
-        found, sizes = metrics.exponent(used), used.spins
-        if found is None or sizes.nunique() < 3:
+        top = largest_sizes(used)
+        found, overall = metrics.exponent(top), metrics.exponent(used)
+        if found is None or overall is None or top.spins.nunique() < 3:
             return untestable(family, value.text, "a fit needs three sizes", found)
-        span = f"fitted from {sizes.min():,} to {sizes.max():,} spins"
-        if sizes.max() < SPINS:
-            return untestable(family, value.text, f"{span} only, short of {SPINS}", found)
+        span = (
+            f"fitted from {top.spins.min():,} to {top.spins.max():,} spins; "
+            f"from {used.spins.min():,} on it is {overall.value:.2f}"
+        )
+        if top.spins.max() < SPINS:
+            return untestable(family, value.text, f"short of {SPINS} spins: {span}", found)
         verdict = within(found, value.value, tolerance, lower_is_fine)
         return judged(family, value.text, found, verdict, span)
 

@@ -44,7 +44,9 @@ def _draw(axes: Any, study: StudyResults, family: str, solver: str) -> None:
         return
     energy = done.groupby("setting").energy
     means = energy.mean()
-    axes.errorbar(means.index, means, energy.sem().fillna(0), **look.style, markersize=3.5)
+    # pds-literal is drawn thin, so that pds-sign shows where the two coincide.
+    weight = {"ms": 2.5, "lw": 0.7} if solver == "pds-literal" else {"ms": 4.5, "lw": 1.6}
+    axes.errorbar(means.index, means, energy.sem().fillna(0), **look.style, **weight)
     default = study.run.config["solver"].get(solver, {}).get("mu")
     if default in means.index:
         axes.plot(default, means[default], **_DEFAULT_RING | {"color": look.colour})
@@ -60,11 +62,16 @@ def figure(study: StudyResults, size: int) -> Picture:
         if energy := _reference(study, family):
             axes.axhline(energy, **_PUBLISHED_LINE)
             marks["published"] = _PUBLISHED_LINE
+        low, high = axes.dataLim.intervaly
+        if low < 0 and high > 0.75 * low:
+            axes.set_ylim(1.02 * low, 0.75 * low)
+        axes.ticklabel_format(axis="y", style="plain", useOffset=False)
         axes.set(title=plain(family), xlabel=r"$\mu / \sigma$", ylabel="Energy")
     legend(canvas, study.solvers, study.run.looks, **marks)
     caption = (
         f"Mean energy against mu at {size:,} spins, with standard errors; the paper asks for "
         "mu > 0. pds takes s-tilde as sin(theta). pds-sign holds its sign constant, and so does "
-        "pds-literal, which also leaves h as Eq. 42 prints it: without fields those two coincide."
+        "pds-literal, which also leaves h as Eq. 42 prints it: without fields those two coincide. "
+        "Energies more than 25% above the best are off the scale, and in the table."
     )
     return Picture(study.file_name("fig_mu"), caption, canvas)

@@ -22,6 +22,10 @@ def complete_sizes(trials: pd.DataFrame) -> pd.DataFrame:
     return trials[~trials.spins.isin(trials.spins[trials.status != "ok"])]
 
 
+def largest_sizes(trials: pd.DataFrame) -> pd.DataFrame:
+    return trials[trials.spins.isin(sorted(trials.spins.unique())[-3:])]
+
+
 def _slope(fit: Interval | None) -> Cell:
     return interval(*fit, places=2) if fit else Cell("n/a")
 
@@ -46,7 +50,7 @@ def exponents(study: StudyResults) -> Table:
                     "Solver": solver,
                     "total_s": absent(trials) or _slope(exponent(used)),
                     "Range (spins)": f"{sizes[0]:,} to {sizes[-1]:,}" if sizes else "",
-                    "total_s, three largest": _slope(exponent(used[used.spins.isin(sizes[-3:])])),
+                    "total_s, three largest": _slope(exponent(largest_sizes(used))),
                     "search_s": _slope(exponent(used, "search_s")),
                     "Published": printed.cell() if printed else "",
                     "Left out": missing(trials),

@@ -99,8 +99,8 @@ class Plan:
         self.files = self._files()
         self.studies = [Study(name, study, self) for name, study in configs.items()]
         used = {solver for study in self.studies for solver in study.solvers}
-        for name in self.tts.ladders.keys() - used:
-            raise unknown("solver in tts.ladders", name, used)
+        for name in self.tts.ladders.keys() - used - self.registry.targets.keys():
+            raise unknown("solver in tts.ladders", name, self.registry.targets)
         self.config = config | {"studies": {name: c.options for name, c in configs.items()}}
         self.changed: list[str] = []
         self._resolve("solver", {name.rpartition("+")[2] for name in used})

@@ -22,7 +22,9 @@ FORMAT_VERSION = 1
 
 _SCHEMA = f"""
 BEGIN;
-CREATE TABLE runs (id INTEGER PRIMARY KEY, started TEXT, config TEXT, details TEXT, finished INTEGER);
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY, started TEXT, config TEXT, details TEXT, finished INTEGER
+);
 CREATE TABLE contexts (id TEXT PRIMARY KEY, context TEXT);
 CREATE TABLE results (
     key TEXT PRIMARY KEY, run INTEGER, context TEXT, status TEXT, message TEXT,

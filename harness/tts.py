@@ -1,14 +1,17 @@
 """Measured time-to-solution (Eq. 52). The paper's estimate (Eq. 53) is in `metrics`."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
 
+from harness.metrics import RESAMPLES, Interval
+
 #: Objectives this close, relatively, are equal: sums in another order round differently.
-ROUNDING = 1e-9
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -19,9 +22,11 @@ class Target:
     label: str
     slack: float
 
+    def shortfall(self, trials: pd.DataFrame) -> pd.Series:
+        return (trials.objective - self.value) * (-1 if self.sense == "max" else 1)
+
     def hits(self, trials: pd.DataFrame) -> pd.Series:
-        shortfall = (trials.objective - self.value) * (-1 if self.sense == "max" else 1)
-        return (trials.status == "ok") & (shortfall <= self.slack)
+        return (trials.status == "ok") & (self.shortfall(trials) <= self.slack)
 
 
 def target_of(trials: pd.DataFrame, gap: float = 0.0) -> Target | None:
@@ -36,7 +41,7 @@ def target_of(trials: pd.DataFrame, gap: float = 0.0) -> Target | None:
     else:
         value, tolerance = first.best, first.tolerance
         label = "optimum" if first.proven else "best known"
-    slack = tolerance + abs(value) * (gap + ROUNDING * (value != round(value)))
+    slack = tolerance + abs(value) * (gap + ROUNDING)
     return Target(value, first.sense, f"{gap * 100:g}% from {label}" if gap else label, slack)
 
 
@@ -83,3 +88,28 @@ def estimate(
     low, high = rate_interval(hits, len(ran), level)
     times = (tts99(seconds, rate) for rate in (hits / len(ran), high, low))
     return Estimate(len(ran), hits, float(seconds), *times)
+
+
+def geometric_mean(top: Sequence[Estimate], bottom: Sequence[Estimate] = ()) -> Interval:
+    """The geometric mean of `top`, over that of `bottom`. A bound stands in where there is no hit.
+
+    The interval redraws each success rate from its Jeffreys posterior.
+    """
+    rng = np.random.default_rng(0)
+    value, draws = 0.0, np.zeros(RESAMPLES)
+    for sign, side in ((1, top), (-1, bottom)):
+        for one in side:
+            rates = rng.beta(one.hits + 0.5, one.runs - one.hits + 0.5, RESAMPLES)
+            value += sign * _log(one.or_bound) / len(side)
+            draws += [sign * _log(tts99(one.seconds, rate)) / len(side) for rate in rates]
+    low, high = np.quantile(draws, [0.025, 0.975])
+    return Interval(math.exp(value), math.exp(min(low, value)), math.exp(max(high, value)))
+
+
+def _log(seconds: float) -> float:
+    return math.log(max(seconds, 1e-9))  # A problem that pruning solves has a search_s of 0.
+
+
+def performance_ratios(times: pd.DataFrame) -> pd.DataFrame:
+    """Each time over the best in its row (Dolan and More, 2002). Unsolved is infinite."""
+    return times.div(times.min(axis=1), axis=0).fillna(np.inf)

@@ -18,10 +18,11 @@ class Bifurcation(Solver):
     ladder = (30, 100, 300, 1000, 3000, 10_000, 30_000)
 
     steps: int = 1000
-    agents: int = 32
+    agents: int = 16
     mode: Literal["ballistic", "discrete"] = "discrete"
     heated: bool = False
-    time_step: float = 1.0
+    #: The package defaults to 0.1 and ballistic, which on generated graphs is several times worse.
+    time_step: float = 0.75
     threads: int = 1
 
     def __post_init__(self) -> None:

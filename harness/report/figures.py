@@ -43,6 +43,9 @@ _LOOKS = {
     "dwave-tabu": Look("#44AA99", ">"),
     "openjij-sa": Look("#E69F00", "v"),
     "openjij-sqa": Look("#CC79A7", "P"),
+    "ds-torch": Look("#BBBBBB", "s"),
+    "openjij-sa-dimod": Look("#997700", "v"),
+    "openjij-sqa-dimod": Look("#994455", "P"),
     "sb": Look("#117733", "h"),
 }
 _SPARE = ("#AA4499", "#DDCC77", "#EE3377", "#664400", "#88CCEE", "#CC3311", "#004488")

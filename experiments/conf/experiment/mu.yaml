@@ -4,7 +4,7 @@ studies:
   mu:
     report: mu
     solvers: [pds, pds-sign, pds-literal]
-    families: [maxcut-3, maxcut-d, sk-ising, nae-3sat, complete-uniform, regular-binary]
+    families: [maxcut-3, maxcut-d, sk-ising, nae-3sat, complete-uniform, regular-binary-unhalved]
     sizes: ["${scale.spins}"]
     trials: ${scale.trials.mu}
     sweep:

@@ -1,0 +1,15 @@
+# @package _global_
+defaults: [tts, _self_]
+about: "What each stage of pds-plus earns, as time-to-solution with one stage changed"
+solver:
+  no-reductions: {_target_: solvers.plus.PDSPlus, reductions: false}
+  no-resampling: {_target_: solvers.plus.PDSPlus, resampling: false}
+  no-merging: {_target_: solvers.plus.PDSPlus, merging: false}
+  with-selection: {_target_: solvers.plus.PDSPlus, selection_steps: 100}
+  selection-only: {_target_: solvers.plus.PDSPlus, selection_steps: 100, sweeps: 0}
+tts:
+  ladders:
+    selection-only: {selection_steps: [30, 100, 300, 1000, 3000]}
+studies:
+  tts:
+    solvers: [pds-plus, no-reductions, no-resampling, no-merging, with-selection, selection-only]

@@ -1,0 +1,43 @@
+"""Metropolis thresholds without a random number per flip.
+
+A spin flips if `s * field >= -T * X / 2`, with X exponential. One shuffled table of X's quantiles
+is scaled once per sweep, and each vector of decisions reads it from a random offset.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from solvers.simd import convert, load, store, where
+
+_BITS = 12
+#: Room after the last offset for the widest vector.
+_WIDEST = 64
+TABLE = 2**_BITS + _WIDEST
+
+
+def exponentials(rng: np.random.Generator) -> NDArray[np.float32]:
+    """The table of -X."""
+    return np.log((rng.permutation(TABLE) + 0.5) / TABLE).astype(np.float32)
+
+
+def aligned(shape: int | tuple[int, int], dtype: type) -> NDArray:
+    """Zeros that start on a cache line, so that no vector load spans two."""
+    raw = np.zeros(np.prod(shape) * np.dtype(dtype).itemsize + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + len(raw) - 64].view(dtype).reshape(shape)
+
+
+@njit(cache=True)
+def scale_thresholds(logs: NDArray, temperature: float, lowest: float, table: NDArray) -> None:
+    """Fill `table` for a temperature, no lower than its type can hold."""
+    for k in range(0, TABLE, _WIDEST):
+        value = load(logs, k, _WIDEST) * (temperature / 2)
+        store(table, k, convert(where(value >= lowest, value, value * 0 + lowest), table))
+
+
+@njit(cache=True, forceinline=True)
+def advance(state: np.uint64) -> tuple[np.uint64, np.int64]:
+    """Knuth's 64-bit linear congruential step, and a table offset from its best bits."""
+    state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return state, np.int64(state >> np.uint64(64 - _BITS))

@@ -1,0 +1,139 @@
+"""The pds-plus solver: reduce exactly, select domains, anneal populations, merge, restore."""
+
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from harness import InputError, Problem, Result, Solver
+from harness.solver import Spins
+from solvers.pds.pruning import Reduction, prune
+from solvers.pds.solver import PDS, layout_samples, map_threads
+from solvers.plus.annealing import Schedule, anneal
+from solvers.plus.lanes import Lanes
+from solvers.plus.merging import merge
+from solvers.plus.rows import Rows
+from solvers.plus.series import Series, eliminate_series
+
+#: Above this mean degree, two replicas differ in one giant cluster, and merging them earns nothing.
+MERGE_DEGREE = 8
+#: Under a time limit an anneal stops at this many sweeps per spin; a restart then earns more.
+SWEEPS_PER_SPIN = 200
+
+
+class PDSPlus(Solver):
+    """Exact reductions, population annealing across SIMD lanes, and merging of the replicas."""
+
+    effort = "sweeps"
+    ladder = (30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000)
+
+    sweeps: int = 1000
+    #: In seconds. It replaces `sweeps` by one anneal per thread, paced by the clock.
+    time_limit: float | None = None
+    #: Independent populations, which threads share out. There is at least one per thread.
+    populations: int = 2
+    threads: int = 1
+    #: The stages, for ablation. Domain selection with annealed mu gives every replica its start.
+    reductions: bool = True
+    selection_steps: int = 0
+    resampling: bool = True
+    merging: bool = True
+
+    def __post_init__(self) -> None:
+        self.require_positive("time_limit", "populations", "threads")
+        if min(self.sweeps, self.selection_steps) < 0:
+            raise InputError("options 'sweeps' and 'selection_steps' cannot be negative")
+
+    def solve(self, problem: Problem, seed: int = 0) -> Result:
+        deadline = perf_counter() + 0.99 * (self.time_limit or np.inf)
+        reductions = _reduce(problem) if self.reductions else []
+        core = reductions[-1].problem if reductions else problem
+        result = self._search(core, seed, deadline) if core.size else Result(np.empty(0), 0.0)
+        for reduction in reversed(reductions):
+            result.spins = reduction.restore(result.spins)
+        result.extras["eta"] = 1 - core.size / problem.size if problem.size else 0.0
+        return result
+
+    def _search(self, problem: Problem, seed: int, deadline: float) -> Result:
+        size = problem.size
+        degree = (problem.J.nnz if problem.is_sparse else np.count_nonzero(problem.J)) / size
+        model: Lanes | Rows
+        if degree > max(100, size / 12):
+            model = Rows(problem.J.toarray() if problem.is_sparse else problem.J, problem.h)
+        else:
+            problem = Problem.trusted(sparse.csr_array(problem.J), problem.h)
+            model = Lanes(problem.J, problem.h)
+        merging = self.merging and isinstance(model, Lanes)
+        merging = merging and (degree <= MERGE_DEGREE or _is_disconnected(problem))
+        schedule, sweeps, count = (
+            Schedule.of(problem),
+            self.sweeps,
+            max(self.populations, self.threads),
+        )
+        if self.time_limit:
+            sweeps, count = SWEEPS_PER_SPIN * max(size, 50), self.threads
+
+        def run(rng: np.random.Generator) -> tuple[Spins, float, int]:
+            population = model.population(self._starts(problem, model.replicas, rng), rng)
+            reserve = 0.0
+            if merging and self.time_limit:  # Time one merge, to leave room for all of them.
+                started = perf_counter()
+                merge(problem, np.ascontiguousarray(population.states()[:2]))
+                reserve = min((perf_counter() - started) * model.replicas, self.time_limit / 3)
+            energies, made = anneal(
+                population, schedule, sweeps, self.resampling, deadline - reserve
+            )
+            order = np.argsort(energies, kind="stable")[: None if merging else 1]
+            states = np.ascontiguousarray(population.states()[order])
+            return merge(problem, states) if merging else states[0], energies.min(), made
+
+        started = perf_counter()
+        found = map_threads(run, np.random.default_rng(seed).spawn(count), self.threads)
+        found.sort(key=lambda entry: entry[1])
+        states = np.array([spins for spins, _, _ in found])
+        spins = merge(problem, states) if merging else states[0]
+        return Result(spins, perf_counter() - started, {"iterations": found[0][2]})
+
+    def _starts(
+        self, problem: Problem, replicas: int, rng: np.random.Generator
+    ) -> NDArray[np.int8]:
+        if not self.selection_steps:
+            return 2 * rng.integers(0, 2, (replicas, problem.size), np.int8) - 1
+        selection = PDS(
+            mu=-1.8,
+            final_mu=-0.3,
+            lr=3.0,
+            tolerance=-1,
+            max_iterations=self.selection_steps,
+            starts=replicas,
+        )
+        angles = selection.first_angles(problem.size, int(rng.integers(2**63)))
+        return selection.select(problem, angles).spins
+
+    def load(self) -> None:
+        quick = PDSPlus(sweeps=60, populations=1, selection_steps=min(self.selection_steps, 1))
+        rng = np.random.default_rng(0)
+        uppers = np.triu(np.ones((104, 104)), 1), np.triu(rng.normal(size=(104, 104)), 1)
+        ring = Problem.from_edges(5, range(5), [1, 2, 3, 4, 0], np.ones(5))
+        for problem in [*layout_samples(), *(Problem(u + u.T) for u in uppers), ring]:
+            quick.solve(problem)
+        quick.replace(reductions=False).solve(ring)
+
+
+def _reduce(problem: Problem) -> list[Reduction | Series]:
+    """Each rule can open the way for the other. Stop when a round removes under 1% of the spins."""
+    reductions: list[Reduction | Series] = []
+    while True:
+        pruned = prune(problem)
+        series = eliminate_series(pruned.problem)
+        reductions += [pruned, series]
+        if len(series.spins) <= problem.size // 100:
+            return reductions
+        problem = series.problem
+
+
+def _is_disconnected(problem: Problem) -> bool:
+    # J is symmetric, so its strong components are its components, and need no transpose.
+    return bool(connected_components(problem.J, connection="strong", return_labels=False) > 1)

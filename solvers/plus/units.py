@@ -1,0 +1,27 @@
+"""Finding the integers behind a problem's coefficients."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+
+def integer_unit(weights: NDArray, fields: NDArray) -> float:
+    """A number of which every coefficient is a whole multiple, or 0 if it would be tiny."""
+    unit = _common(fields, _common(weights, np.inf))
+    return unit if unit < np.inf else 0.0
+
+
+@njit(cache=True)
+def _common(values: NDArray, unit: float) -> float:
+    """Euclid's algorithm, which is exact in floating point. It starts from an infinite unit."""
+    for value in values:
+        a = abs(value)
+        if a == unit or a == 0 or unit == 0:
+            continue
+        if unit == np.inf:
+            unit = a
+        largest, b = max(a, unit), unit
+        while b > 0:
+            a, b = b, a % b
+        unit = a if a * 2**15 > largest else 0.0
+    return unit
