@@ -1,6 +1,7 @@
 """The measurements behind claims, or the reason why a run cannot supply one."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from harness.report.table import missing
 
 COMPANION = 200
 #: Trials, or why there are none.
-Trials = pd.DataFrame | str
+Trials: TypeAlias = pd.DataFrame | str
 
 
 class Evidence:

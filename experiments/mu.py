@@ -10,7 +10,7 @@ from harness.report.figures import GREY, Picture, legend, panels, plain
 from harness.report.run import StudyResults
 from harness.report.table import Table, measured
 
-_PUBLISHED_LINE = {"color": GREY, "linestyle": "--"}
+_PUBLISHED_LINE: dict[str, Any] = {"color": GREY, "linestyle": "--"}
 _DEFAULT_RING = {"color": GREY, "marker": "o", "markersize": 10, "fillstyle": "none", "ls": ""}
 
 

@@ -69,7 +69,8 @@ def figure(study: StudyResults, size: int) -> Picture:
     solvers, looks = study.solvers, study.run.looks
     upper = 0.8 + 0.19 * len(solvers)
     canvas = Figure((WIDTH, upper + 3.1))
-    top, bottom = canvas.subfigures(2, 1, height_ratios=[upper, 3.1])
+    rows = canvas.add_gridspec(2, 1, height_ratios=[upper, 3.1])
+    top, bottom = canvas.add_subfigure(rows[0]), canvas.add_subfigure(rows[1])
     top.suptitle(f"(a) Key indicators, {size:,} spins", x=0.01, ha="left")
     for axes, (column, label) in zip(top.subplots(1, 4, sharey=True), _AXES.items(), strict=True):
         dots(axes, study.trials, column, solvers, looks, log=column != "chi_hat")

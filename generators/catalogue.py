@@ -23,10 +23,10 @@ def content_digest(instance: Instance) -> str:
     rows, columns, weights = problem.edges()
     numbers = np.array([problem.offset, instance.slope, instance.intercept])
     content = hashlib.sha256()
-    for array in (rows, columns):
-        content.update(array.astype("<i4"))
+    for ends in (rows, columns):
+        content.update(ends.astype("<i4").data)
     for array in (weights, problem.h, numbers):
-        content.update((array + 0.0).astype("<f8", copy=False))  # Adding zero removes -0.0.
+        content.update((array + 0.0).astype("<f8", copy=False).data)  # Adding 0 removes -0.0.
     return content.hexdigest()[:32]
 
 

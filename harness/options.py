@@ -13,6 +13,7 @@ from typing import (
     Literal,
     Self,
     Union,
+    cast,
     dataclass_transform,
     get_args,
     get_origin,
@@ -38,7 +39,7 @@ class Configurable:
 
     @property
     def options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in declared_options(type(self))}
+        return {name: getattr(self, name) for name in declared_options(cast(Any, type(self)))}
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some options changed."""
@@ -56,7 +57,7 @@ class Configurable:
 
 
 @cache
-def declared_options(cls: type[Configurable]) -> dict[str, tuple[Any, Any]]:
+def declared_options(cls: Any) -> dict[str, tuple[Any, Any]]:
     """Each option's type and default, also for a dataclass or a class with its own `__init__`."""
     if dataclasses.is_dataclass(cls):
         hints = get_type_hints(cls)
@@ -73,7 +74,7 @@ def declared_options(cls: type[Configurable]) -> dict[str, tuple[Any, Any]]:
     }
 
 
-def resolve_options(cls: type[Configurable], given: dict[str, Any]) -> dict[str, Any]:
+def resolve_options(cls: Any, given: dict[str, Any]) -> dict[str, Any]:
     """All options of `cls`: the given ones, checked, and defaults for the rest."""
     declared = declared_options(cls)
     for name in given.keys() - declared.keys():

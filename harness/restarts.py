@@ -27,7 +27,7 @@ class Restarts(Solver):
     def solve(self, problem: Problem, seed: int = 0) -> Result:
         deadline = perf_counter() + self.seconds
         best, lowest, quickest = None, 0.0, self.seconds
-        searches = []
+        searches: list[float | None] = []
         while best is None or deadline - perf_counter() > quickest:
             started = perf_counter()
             solver: Any = copy(self.solver)

@@ -39,7 +39,9 @@ class Settings(Configurable):
     def of(cls, config: dict[str, Any]) -> Self:
         for key in config.keys() - defaults().keys():
             raise unknown("config key", key, defaults())
-        texts = {key: str(config[key]) for key in ("out", "name") if config[key] is not None}
+        texts: dict[str, Any] = {
+            key: str(config[key]) for key in ("out", "name") if config[key] is not None
+        }
         return cls(**{key: config[key] for key in cls.__annotations__} | texts)
 
     @property

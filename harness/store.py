@@ -177,7 +177,9 @@ class Store:
         parameters = () if study is None else (study, instance)
         frame = pd.read_sql(f"{_SELECT} {where} ORDER BY position", self._db, params=parameters)
         for column, keys in (("facts", _FACTS), ("extras", ["iterations", "eta"])):
-            parsed = [json.loads(text) if isinstance(text, str) else {} for text in frame[column]]
+            parsed: list[dict] = [
+                json.loads(text) if isinstance(text, str) else {} for text in frame[column]
+            ]
             for key in keys:
                 values = [entry.get(key) for entry in parsed]
                 frame[key] = pd.Series(values, dtype=object)

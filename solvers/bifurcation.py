@@ -1,5 +1,6 @@
 """The adapter for the simulated-bifurcation package."""
 
+from threading import RLock
 from time import perf_counter
 from typing import Literal
 
@@ -27,6 +28,13 @@ class Bifurcation(Solver):
 
     def __post_init__(self) -> None:
         self.require_positive("steps", "agents", "time_step", "threads")
+
+    def load(self) -> None:
+        super().load()
+        from tqdm import tqdm
+
+        # Its hidden progress bars would make a named semaphore, which a stopped worker leaks.
+        tqdm.set_lock(RLock())
 
     def solve(self, problem: Problem, seed: int = 0) -> Result:
         import simulated_bifurcation as sb

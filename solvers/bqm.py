@@ -13,14 +13,14 @@ def to_bqm(problem: Problem) -> Any:
     import dimod
 
     if problem.is_sparse:
-        return dimod.BQM.from_numpy_vectors(problem.h, problem.edges(), problem.offset, "SPIN")
-    return dimod.BQM(problem.h, problem.J, problem.offset, "SPIN")
+        return dimod.BQM.from_numpy_vectors(problem.h, problem.edges(), problem.offset, dimod.SPIN)
+    return dimod.BQM(problem.h, problem.J, problem.offset, dimod.SPIN)
 
 
 def from_bqm(bqm: Any) -> Problem:
     """The problem of a model of either variable type, in the order of `bqm.variables`."""
-    fields, edges, offset = bqm.spin.to_numpy_vectors(variable_order=list(bqm.variables))
-    return Problem.from_edges(len(fields), *edges, h=fields, offset=offset)
+    fields, (i, j, weights), offset = bqm.spin.to_numpy_vectors(variable_order=list(bqm.variables))
+    return Problem.from_edges(len(fields), i, j, weights, fields, offset)
 
 
 def best_spins(samples: Any) -> NDArray:

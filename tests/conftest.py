@@ -1,4 +1,8 @@
 import itertools
+import sys
+import textwrap
+import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -28,3 +32,73 @@ def brute_force():
         return (((states @ couplings) * states).sum(1) + states @ problem.h).min() + problem.offset
 
     return lowest
+
+
+@dataclass
+class Finished:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capfd):
+    """Run `isingbench ...` in this process, from an empty folder."""
+    from harness.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        capfd.readouterr()
+        try:
+            status = main([*line.split(), *map(str, more)])
+        except SystemExit as stop:
+            status = stop.code
+        return Finished(status, *capfd.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def command():
+    """The installed `isingbench` program, for tests that need a process of its own."""
+    return str(Path(sys.executable).with_name("isingbench"))
+
+
+@pytest.fixture
+def adapter(tmp_path):
+    """Write NAME.py, a solver with this body of `solve`, that logs its trials to NAME.log."""
+
+    def write(name, body="", fields="", top=""):
+        log = tmp_path / f"{name}.log"
+        lines = [
+            "import os, signal, time",
+            "import numpy as np",
+            "from harness import *",
+            top,
+            "class Mine(Solver):",
+            f"    {fields}",
+            "    def solve(self, problem, seed):",
+            "        rng = np.random.default_rng(seed)",
+            "        real = seed != 0  # The warm-up has seed 0.",
+            "        if real:",
+            f"            with open({str(log)!r}, 'a') as log:",
+            "                print(os.getpid(), seed, file=log)",
+            textwrap.indent(textwrap.dedent(body), " " * 8),
+            "        return rng.choice([-1, 1], problem.size)",
+        ]
+        (tmp_path / f"{name}.py").write_text("\n".join(lines) + "\n")
+        return lambda: [x.split() for x in log.read_text().splitlines()] if log.exists() else []
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def wait_for():
+    def wait(condition, seconds=120):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "the condition never held"
+            time.sleep(0.05)
+
+    return wait

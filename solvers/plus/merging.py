@@ -1,22 +1,69 @@
 """Merging replicas, cluster by cluster."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from harness import Problem
+from harness.problem import Matrix
 from harness.solver import Spins
 
+#: Above this mean degree, two replicas differ in one giant cluster, and merging earns nothing.
+MOST_NEIGHBOURS = 8
+#: Where a few couplings outweigh the rest, clusters follow only so many per spin on average.
+_BACKBONES = (6.0, 4.0, 3.0, 2.0)
 
-def merge(problem: Problem, states: NDArray[np.int8]) -> Spins:
-    """A state no higher than any of `states`, in each connected component of a sparse problem.
 
-    Where two states differ, the spins fall into clusters with no edge between them, so the better
-    side of each cluster can be taken on its own. Without fields, the mirror image is tried too.
+@dataclass(frozen=True)
+class Merger:
+    """Where two states differ, the spins fall into clusters, and the better side of each is kept.
+
+    Clusters grow along couplings above a threshold. At a threshold of 0 no edge joins two of them,
+    so the result is no higher than any state in any connected component.
     """
-    J, best = problem.J, states[0].copy()
-    _merge(J.indptr, J.indices, J.data, problem.h, best, states[1:], not problem.h.any())
-    return best
+
+    J: Matrix
+    h: NDArray
+    thresholds: NDArray
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self | None:
+        """A merger, or None where merging cannot help."""
+        J, size = problem.J, problem.size
+        # J is symmetric, so its strong components are its components, and need no transpose.
+        if problem.is_sparse and (
+            J.nnz <= MOST_NEIGHBOURS * size
+            or connected_components(J, connection="strong", return_labels=False) > 1
+        ):
+            return cls(J, problem.h, np.zeros(1))
+        if _effective_degree(problem) > MOST_NEIGHBOURS:
+            return None
+        J = Problem.trusted(sparse.csr_array(J), problem.h).J  # Read-only, as compiled for.
+        shares = np.maximum(0, 1 - np.array(_BACKBONES) * size / J.nnz)
+        return cls(J, problem.h, np.quantile(np.abs(J.data), shares))
+
+    def merge(self, states: NDArray[np.int8]) -> Spins:
+        """Improve the first state with the others, and without fields with their mirror images."""
+        J, best, others = self.J, states[0].copy(), np.ascontiguousarray(states[1:])
+        for threshold in self.thresholds:
+            _merge(J.indptr, J.indices, J.data, self.h, threshold, best, others, not self.h.any())
+        return best
+
+
+def _effective_degree(problem: Problem) -> float:
+    """How many couplings carry a typical spin's weight: `(sum w^2)^2 / sum w^4`, on some rows."""
+    J, counts = problem.J, []
+    for i in range(0, problem.size, problem.size // 9 + 1):
+        row = J.data[J.indptr[i] : J.indptr[i + 1]] if problem.is_sparse else J[i]
+        if row.any():
+            squares = (row / np.abs(row).max()) ** 2
+            counts.append(squares.sum() ** 2 / (squares @ squares))
+    return float(np.mean(counts)) if counts else np.inf
 
 
 @njit(cache=True, nogil=True)
@@ -25,34 +72,35 @@ def _merge(
     columns: NDArray,
     couplings: NDArray,
     h: NDArray,
+    threshold: float,
     best: NDArray,
     others: NDArray,
     mirrored: bool,
 ) -> None:
     size = len(best)
-    differs, seen = np.empty(size, np.bool_), np.empty(size, np.bool_)
+    free, outside = np.empty(size, np.bool_), np.ones(size, np.bool_)
     cluster = np.empty(size + 1, np.int64)
     for r in range(len(others)):
         for sign in range(1, -2 if mirrored else 0, -2):
             for i in range(size):
-                differs[i] = best[i] != sign * others[r, i]
-                seen[i] = not differs[i]
+                free[i] = best[i] != sign * others[r, i]
             for root in range(size):
-                if seen[root]:
+                if not free[root]:
                     continue
-                seen[root], cluster[0] = True, root
+                free[root], cluster[0] = False, root
                 done, found, gain = 0, 1, 0.0
                 while done < found:
                     i = cluster[done]
+                    outside[i], field = False, h[i]
                     done += 1
-                    field = h[i]
+                    # As if flipped one by one: the cluster's earlier spins count as flipped.
                     for k in range(starts[i], starts[i + 1]):
                         j = columns[k]
-                        field += 2 * couplings[k] * (best[j] * (not differs[j]))
-                        cluster[found] = j
-                        found += not seen[j]
-                        seen[j] = True
+                        field += couplings[k] * (best[j] * (4 * outside[j] - 2))
+                        joins = free[j] & (abs(couplings[k]) >= threshold)
+                        cluster[found], free[j] = j, free[j] & ~joins
+                        found += joins
                     gain += best[i] * field
-                if gain >= 0:  # Taking a tie costs nothing, and gives later merges new chances.
-                    for k in range(found):
-                        best[cluster[k]] *= -1
+                for k in range(found):  # A tie costs nothing, and gives later merges new chances.
+                    best[cluster[k]] *= -1 if gain >= 0 else 1
+                    outside[cluster[k]] = True

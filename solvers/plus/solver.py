@@ -5,7 +5,6 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from harness import InputError, Problem, Result, Solver
 from harness.solver import Spins
@@ -13,14 +12,14 @@ from solvers.pds.pruning import Reduction, prune
 from solvers.pds.solver import PDS, layout_samples, map_threads
 from solvers.plus.annealing import Schedule, anneal
 from solvers.plus.lanes import Lanes
-from solvers.plus.merging import merge
+from solvers.plus.merging import Merger
 from solvers.plus.rows import Rows
 from solvers.plus.series import Series, eliminate_series
 
-#: Above this mean degree, two replicas differ in one giant cluster, and merging them earns nothing.
-MERGE_DEGREE = 8
-#: Under a time limit an anneal stops at this many sweeps per spin; a restart then earns more.
+#: Unless told, an anneal stops at this many sweeps per spin: a restart then earns more.
 SWEEPS_PER_SPIN = 200
+#: Vector operations in a default anneal.
+DEFAULT_WORK = 6e8
 
 
 class PDSPlus(Solver):
@@ -29,7 +28,8 @@ class PDSPlus(Solver):
     effort = "sweeps"
     ladder = (30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000)
 
-    sweeps: int = 1000
+    #: By default as many as take about a second, judged by the problem's size.
+    sweeps: int | None = None
     #: In seconds. It replaces `sweeps` by one anneal per thread, paced by the clock.
     time_limit: float | None = None
     #: Independent populations, which threads share out. There is at least one per thread.
@@ -43,7 +43,7 @@ class PDSPlus(Solver):
 
     def __post_init__(self) -> None:
         self.require_positive("time_limit", "populations", "threads")
-        if min(self.sweeps, self.selection_steps) < 0:
+        if min(self.sweeps or 0, self.selection_steps) < 0:
             raise InputError("options 'sweeps' and 'selection_steps' cannot be negative")
 
     def solve(self, problem: Problem, seed: int = 0) -> Result:
@@ -65,36 +65,36 @@ class PDSPlus(Solver):
         else:
             problem = Problem.trusted(sparse.csr_array(problem.J), problem.h)
             model = Lanes(problem.J, problem.h)
-        merging = self.merging and isinstance(model, Lanes)
-        merging = merging and (degree <= MERGE_DEGREE or _is_disconnected(problem))
-        schedule, sweeps, count = (
-            Schedule.of(problem),
-            self.sweeps,
-            max(self.populations, self.threads),
-        )
+        merger = Merger.of(problem) if self.merging else None
+        schedule, count = Schedule.of(problem), max(self.populations, self.threads)
+        sweeps = SWEEPS_PER_SPIN * size
         if self.time_limit:
-            sweeps, count = SWEEPS_PER_SPIN * max(size, 50), self.threads
+            count = self.threads
+        elif self.sweeps is None:
+            sweeps = min(sweeps, max(300, int(DEFAULT_WORK / (size * (min(degree, 60) + 8)))))
+        else:
+            sweeps = self.sweeps
 
-        def run(rng: np.random.Generator) -> tuple[Spins, float, int]:
+        def run(rng: np.random.Generator) -> tuple[Spins, int]:
             population = model.population(self._starts(problem, model.replicas, rng), rng)
             reserve = 0.0
-            if merging and self.time_limit:  # Time one merge, to leave room for all of them.
+            if merger and self.time_limit:  # Time one merge, to leave room for all of them.
                 started = perf_counter()
-                merge(problem, np.ascontiguousarray(population.states()[:2]))
+                merger.merge(population.states()[:2])
                 reserve = min((perf_counter() - started) * model.replicas, self.time_limit / 3)
             energies, made = anneal(
                 population, schedule, sweeps, self.resampling, deadline - reserve
             )
-            order = np.argsort(energies, kind="stable")[: None if merging else 1]
-            states = np.ascontiguousarray(population.states()[order])
-            return merge(problem, states) if merging else states[0], energies.min(), made
+            states = population.states()[
+                np.argsort(energies, kind="stable")[: None if merger else 1]
+            ]
+            return merger.merge(states) if merger else states[0], made
 
         started = perf_counter()
         found = map_threads(run, np.random.default_rng(seed).spawn(count), self.threads)
-        found.sort(key=lambda entry: entry[1])
-        states = np.array([spins for spins, _, _ in found])
-        spins = merge(problem, states) if merging else states[0]
-        return Result(spins, perf_counter() - started, {"iterations": found[0][2]})
+        states = np.array(sorted((spins for spins, _ in found), key=problem.energy))
+        spins = merger.merge(states) if merger else states[0]
+        return Result(spins, perf_counter() - started, {"iterations": found[0][1]})
 
     def _starts(
         self, problem: Problem, replicas: int, rng: np.random.Generator
@@ -132,8 +132,3 @@ def _reduce(problem: Problem) -> list[Reduction | Series]:
         if len(series.spins) <= problem.size // 100:
             return reductions
         problem = series.problem
-
-
-def _is_disconnected(problem: Problem) -> bool:
-    # J is symmetric, so its strong components are its components, and need no transpose.
-    return bool(connected_components(problem.J, connection="strong", return_labels=False) > 1)

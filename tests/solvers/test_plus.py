@@ -1,0 +1,107 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from generators.families import Complete, Regular, RegularMaxCut, SKIsing, Wishart
+from harness import Problem
+from solvers.plus import PDSPlus
+from solvers.plus.lanes import Lanes
+from solvers.plus.merging import Merger
+from solvers.plus.rows import Rows
+
+KINDS = {
+    "bytes": [0, -1, 1, 1, 2],
+    "shorts": [0, 1, -90, 37],
+    "too wide for shorts": [0, 1, 20_000],
+    "reals": [0, 0.3, -1.7, 2**0.5],
+}
+
+
+def drawn(size, values, seed):
+    rng = np.random.default_rng(seed)
+    upper = np.triu(rng.choice(values, (size, size)), 1) / 2
+    return Problem(upper + upper.T, rng.choice(values, size), 5)
+
+
+def population(engine, problem, seed):
+    model = engine(sparse.csr_array(problem.J) if engine is Lanes else problem.J, problem.h)
+    rng = np.random.default_rng(seed)
+    return model.population(rng.choice(np.int8([-1, 1]), (model.replicas, problem.size)), rng)
+
+
+@pytest.mark.parametrize("engine", [Lanes, Rows])
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("size", [33, 300])
+def test_tracked_energies_are_true(engine, kind, size):
+    problem = drawn(size, KINDS[kind], 0)
+    replicas = population(engine, problem, 0)
+    replicas.sweep(np.full(3, 1e9))
+    replicas.replace(np.array([0, 1]), np.array([2, 2]))
+    energies = replicas.sweep(np.linspace(10, 0, 20)) + 5
+    assert energies == pytest.approx([problem.energy(s) for s in replicas.states()], rel=1e-5)
+
+
+@pytest.mark.parametrize("engine", [Lanes, Rows])
+@pytest.mark.parametrize("kind", ["bytes", "reals"])
+def test_sweeps_sample_the_boltzmann_distribution(engine, kind):
+    problem, temperature = drawn(8, KINDS[kind], 1), 1.5
+    levels = np.array([problem.energy(s) for s in itertools.product((-1, 1), repeat=8)])
+    exact = np.average(levels, weights=np.exp(-levels / temperature))
+    replicas = population(engine, problem, 1)
+    sampled = np.mean([replicas.sweep(np.full(5, temperature)) for _ in range(3000)][50:]) + 5
+    assert sampled == pytest.approx(exact, abs=0.08)
+
+
+def test_a_hub_does_not_overflow_a_byte():
+    size = 200
+    star = Problem.from_edges(size, np.zeros(size - 1), np.arange(1, size), -np.ones(size - 1))
+    assert star.energy(PDSPlus(reductions=False, sweeps=50).solve(star).spins) == 1 - size
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("layout", [np.array, sparse.csr_array])
+def test_it_finds_the_optimum_of_small_problems(brute_force, kind, layout):
+    for seed in range(5):
+        dense = drawn(13, KINDS[kind] + [0] * 2 * seed, seed)
+        problem = Problem(layout(dense.J), dense.h, 5)
+        found = problem.energy(PDSPlus().solve(problem, seed).spins)
+        assert found == pytest.approx(brute_force(problem))
+
+
+def test_it_finds_a_planted_optimum():
+    instance = Wishart(alpha=1.0).generate(120, 0)
+    found = instance.problem.energy(PDSPlus().solve(instance.problem).spins)
+    assert found == pytest.approx(instance.best.value)
+
+
+def test_merging_takes_the_best_of_each_component():
+    parts = [Complete().generate(12, seed).problem for seed in range(6)]
+    whole = Problem(sparse.block_diag([p.J for p in parts]), np.concatenate([p.h for p in parts]))
+    states = np.random.default_rng(0).choice(np.int8([-1, 1]), (10, whole.size))
+    merged = Merger.of(whole).merge(states)
+    for k, part in enumerate(parts):
+        own = slice(12 * k, 12 * k + 12)
+        assert part.energy(merged[own]) <= min(part.energy(s[own]) for s in states) + 1e-6
+
+
+def test_merging_along_a_backbone_helps_on_a_long_range_chain():
+    size = 150
+    distance = np.abs(np.subtract.outer(np.arange(size), np.arange(size))) + np.eye(size)
+    upper = np.triu(np.random.default_rng(2).normal(size=(size, size)) / distance**2.5, 1)
+    problem = Problem(upper + upper.T)
+    for seed in range(3):
+        merged, plain = (PDSPlus(sweeps=300, merging=m).solve(problem, seed) for m in (True, False))
+        assert problem.energy(merged.spins) < problem.energy(plain.spins) - 0.1
+
+
+@pytest.mark.parametrize("family", [SKIsing(), RegularMaxCut(), Regular(halved=False)], ids=repr)
+def test_threads_change_nothing_and_every_stage_runs(family):
+    problem, solver = family.generate(300, 0).problem, PDSPlus(sweeps=100)
+    spins = solver.solve(problem, 3).spins
+    assert (solver.replace(threads=2).solve(problem, 3).spins == spins).all()
+    changes = {"reductions": False, "resampling": False, "merging": False, "selection_steps": 30}
+    for option, value in [*changes.items(), ("time_limit", 0.5)]:
+        other = solver.replace(**{option: value}).solve(problem, 3).spins
+        assert problem.energy(other) < 0.9 * problem.energy(spins)
