@@ -1,6 +1,7 @@
 """Table II and Fig. 3: solvers on random complete graphs."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -76,7 +77,7 @@ def figure(study: StudyResults, size: int) -> Picture:
         dots(axes, study.trials, column, solvers, looks, log=column != "chi_hat")
         axes.set_xlabel(label)
     bottom.suptitle("(b) Every sample", x=0.01, ha="left")
-    axes = bottom.subplots()
+    axes: Any = bottom.subplots()
     drawn = [solver for solver in solvers if len(study.rows(solver=solver, status="ok"))]
     for solver in drawn:
         done = study.rows(solver=solver, status="ok")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import settings
 
@@ -102,3 +103,14 @@ def wait_for():
             time.sleep(0.05)
 
     return wait
+
+
+@pytest.fixture(scope="session")
+def alive():
+    def check(pid):
+        try:
+            return psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return check

@@ -1,0 +1,88 @@
+import csv
+import hashlib
+import itertools
+import json
+import shutil
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from generators import gset
+from generators.files import read
+from solvers.plus import PDSPlus
+
+
+def karloff():
+    """J(6, 3, 1): triples of six things, joined where they share one. It is in the catalogue."""
+    triples = list(map(set, itertools.combinations(range(6), 3)))
+    pairs = itertools.combinations(range(20), 2)
+    return [f"{i + 1} {j + 1} 1" for i, j in pairs if len(triples[i] & triples[j]) == 1]
+
+
+def test_the_catalogue_matches_content_and_never_a_name(cli):
+    Path("mine.rud").write_text("\r\n".join(["20 90", *reversed(karloff())]))
+    Path("G1").write_text("\n".join(["20 89", *karloff()[1:]]))
+    assert read("mine.rud").best.value == 60
+    assert read("G1").best is None and read("mine.rud", sense="min").best is None
+    cli("run experiment=files path=mine.rud solvers=dwave-sd trials=20 out=o")
+    trials = pd.read_csv("o/trials.csv")
+    assert trials.gap.tolist() == pytest.approx((1 - trials.objective / 60).tolist())
+
+
+def test_every_proven_optimum_is_reached_and_none_is_beaten(public_data):
+    for row in csv.DictReader((public_data / "best_known.csv").read_text().splitlines()):
+        format = "mqlib-qubo" if "sampleQUBO" in row["file"] else None
+        sense = row["sense"] if "qbsolv" in row["file"] else None
+        instance = read(public_data / row["file"], format, sense)
+        assert (instance.sense, instance.quantity) == (row["sense"], row["objective"])
+        assert instance.best.value == float(row["value"])
+        if row["proven"] == "yes":
+            energy = instance.problem.energy(PDSPlus().solve(instance.problem).spins)
+            assert instance.objective(energy) == pytest.approx(float(row["value"]), abs=1e-6), row
+
+
+@pytest.mark.parametrize(("name", "record"), [("G1", 11624), ("G81", 14060)])
+def test_record_partitions_evaluate_to_their_records(public_data, name, record):
+    instance = read(public_data / "gset" / name)
+    number = int((public_data / f"gset_solutions/{name}_{record}.hex").read_text(), 16)
+    spins = 2 * np.array(list(map(int, f"{number:0{instance.problem.size}b}"))) - 1
+    assert instance.objective(instance.problem.energy(spins)) == record
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    served = tmp_path / "served"
+    served.mkdir()
+    handler = partial(SimpleHTTPRequestHandler, directory=served)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        monkeypatch.setenv("ISINGBENCH_GSET_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("ISINGBENCH_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield served
+        server.shutdown()
+
+
+def test_fetch_caches_only_what_has_its_checksum(cli, mirror, monkeypatch):
+    checksum = hashlib.sha256(b"2 1\n1 2 1\n").hexdigest()
+    monkeypatch.setattr(gset, "checksums", lambda: dict.fromkeys(["G1", "G2", "G3"], checksum))
+    (mirror / "G1").write_bytes(b"2 1\n1 2 1\n")
+    (mirror / "G2").write_bytes(b"2 1\n1 2 9\n")
+    cached = Path(cli("fetch gset G1").out.strip())
+    (mirror / "G1").unlink()
+    assert cli("fetch gset G1").status == 0 and cached.read_bytes() == b"2 1\n1 2 1\n"
+    for name, status, cause in (("G2", 1, "checksum"), ("G3", 1, "404"), ("g1", 2, "unknown")):
+        finished = cli(f"fetch gset {name}")
+        assert finished.status == status and cause in finished.err
+    assert list(cached.parent.iterdir()) == [cached]
+
+
+def test_a_real_graph_is_fetched_and_solved(cli, mirror, public_data):
+    shutil.copy(public_data / "gset/G11", mirror)
+    answer = json.loads(cli("solve --json", cli("fetch gset G11").out.strip()).out)
+    assert answer["objective"] == answer["best_known"] == 564
