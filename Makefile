@@ -5,9 +5,11 @@ BIN := .venv/bin
 
 install: .venv/installed
 
+# The third step compiles the kernels, which would otherwise happen on their first use.
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[torch,dask,sb,dev]'
+	$(BIN)/python -c 'from solvers import pds, plus; pds.PDS().load(); plus.PDSPlus().load()'
 	touch $@
 
 # Overrides go in ARGS, as in: make paper ARGS="scale=smoke"

@@ -44,6 +44,8 @@ class DaskExecutor:
         waiting, finished = iter(trials), as_completed(loop=self._client.loop)
         busy: dict[str, Trial] = {}
         while True:
+            if self._client.status != "running":
+                raise ConnectionError("lost the Dask scheduler")
             self._slots = self._client.nthreads()
             # One spare trial per thread hides the round trip, and feeds workers that join later.
             for trial in islice(waiting, max(0, 2 * sum(self._slots.values()) + 1 - len(busy))):

@@ -6,7 +6,7 @@ from harness.config import defaults, part
 from harness.errors import InputError, unknown
 from harness.options import checked
 from harness.recipes import Recipe
-from harness.registry import Registry, about, solver_name
+from harness.registry import Registry, about, solver_name, split_prefix
 from harness.seeds import derive, digest
 from harness.settings import Settings, StudyConfig, TTSSettings
 from harness.trial import Source, Trial
@@ -93,7 +93,9 @@ class Plan:
         for name, entry in studies.items():
             study = StudyConfig(**(checked(f"studies.{name}", entry, dict) | shared))
             # Overrides can make a companion study the same as its main one.
-            if all(study.options != other.options for other in configs.values()):
+            if not any(
+                study.replace(trials=c.trials).options == c.options for c in configs.values()
+            ):
                 configs[name] = study
         self.registry = Registry(config, [str(s) for c in configs.values() for s in c.solvers])
         self.files = self._files()
@@ -103,7 +105,7 @@ class Plan:
             raise unknown("solver in tts.ladders", name, self.registry.targets)
         self.config = config | {"studies": {name: c.options for name, c in configs.items()}}
         self.changed: list[str] = []
-        self._resolve("solver", {name.rpartition("+")[2] for name in used})
+        self._resolve("solver", {split_prefix(name)[1] for name in used})
         self._resolve("family", {family for study in self.studies for family in study.families})
 
     def _files(self) -> list[Source]:
@@ -120,8 +122,6 @@ class Plan:
             n for n, entry in self.config[group].items() if entry != defaults()[group].get(n)
         }
         for name in sorted(used | touched):
-            if group == "solver" and name not in self.registry.targets:
-                continue  # A file with a plus in its name.
             recipe = getattr(self.registry, group)(name)
             entries[name] = {"_target_": recipe.target, **recipe.options}
             if name in used and name in touched and name in defaults()[group]:

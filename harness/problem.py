@@ -116,8 +116,8 @@ class Problem:
             upper = rows < self.J.indices
             return rows[upper], self.J.indices[upper], 2 * self.J.data[upper]
         upper = np.triu(self.J != 0)
-        rows, columns = np.nonzero(upper)
-        return rows, columns, 2 * self.J[upper]
+        rows = np.repeat(np.arange(self.size), np.count_nonzero(upper, axis=1))
+        return rows, np.broadcast_to(np.arange(self.size), upper.shape)[upper], 2 * self.J[upper]
 
     def coupling_norm(self) -> float:
         """The Frobenius norm of J."""

@@ -6,6 +6,7 @@ import inspect
 import sys
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from pkgutil import resolve_name
@@ -108,6 +109,17 @@ def _imported(target: str) -> Any:
     return found
 
 
+@dataclass(frozen=True)
+class _Beside:
+    """Finds a user's neighbouring modules last of all. On `sys.path`, their own `solvers/` folder
+    would come before an editable install of ours."""
+
+    folder: str
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, [self.folder]) if path is None else None
+
+
 @cache
 def _defined_in(path: str, code: bytes) -> type[Solver]:
     """Run a user's file, under a name that can shadow no other module, and find its solver."""
@@ -115,7 +127,7 @@ def _defined_in(path: str, code: bytes) -> type[Solver]:
     spec = spec_from_file_location(name, path)
     assert spec is not None
     module = sys.modules[name] = module_from_spec(spec)
-    sys.path.append(str(Path(path).parent))
+    sys.meta_path.append(_Beside(str(Path(path).parent)))
     try:
         with contextlib.redirect_stdout(sys.stderr):
             exec(compile(code, path, "exec", dont_inherit=True), module.__dict__)

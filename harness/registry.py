@@ -31,15 +31,15 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from error
 
 
-def _split(reference: str) -> tuple[str, str]:
+def split_prefix(reference: str) -> tuple[str, str]:
     """`prune+./mine.py` as its prefix and the rest."""
     match = re.fullmatch(r"(\w+)\+(.+)", reference)
-    return (match[1], match[2]) if match and not Path(reference).is_file() else ("", reference)
+    return (match[1], match[2]) if match else ("", reference)
 
 
 def solver_name(reference: str) -> str:
     """The name in tables and overrides. A file is named by its stem."""
-    prefix, rest = _split(reference)
+    prefix, rest = split_prefix(reference)
     name = Path(rest).stem if rest.endswith(".py") else rest
     return f"{prefix}+{name}" if prefix else name
 
@@ -54,8 +54,12 @@ class Registry:
                 if not isinstance(entry, dict):
                     raise InputError(f"{group}.{name} holds options: set {group}.{name}.OPTION=...")
         self.targets = installed() | self._targets("solver")
-        for path in (rest for _, rest in map(_split, references) if rest.endswith(".py")):
+        for path in (rest for _, rest in map(split_prefix, references) if rest.endswith(".py")):
             name, target = solver_name(path), str(Path(path).expanduser().resolve())
+            if "+" in name:
+                raise InputError(
+                    f"{path}: a plus marks a prefix, as in prune+NAME; rename the file"
+                )
             if self.targets.setdefault(name, target) != target:
                 raise InputError(f"{path}: another solver is called {name!r}; rename the file")
         for group, known in (("solver", self.targets), ("family", self._targets("family"))):
@@ -63,7 +67,7 @@ class Registry:
                 raise unknown(group, name, known)
 
     def solver(self, reference: str) -> Recipe:
-        prefix, rest = _split(reference)
+        prefix, rest = split_prefix(reference)
         name, prefixes = solver_name(rest), self.config["parts"]["prefixes"]
         if prefix and prefix not in prefixes:
             raise unknown("solver prefix", prefix, prefixes)

@@ -1,4 +1,4 @@
-"""The manual's examples run. A block that starts with `# NAME.EXT` is a file; commands follow it."""
+"""The manual's examples run. A block that starts with `# NAME.EXT` is a file."""
 
 import re
 import shlex

@@ -67,7 +67,10 @@ def _by_shape(text: Text, suffix: str) -> tuple[str, str]:
         raise _choose("this is a small matrix, or a list of terms", "matrix", edge_list)
     if widths[0] == 2:
         if suffix == ".qubo" or _has_diagonal(text, second):
-            why = "a header and terms `i i value` fit a QUBO to minimise or to maximise, or a graph"
+            why = (
+                f"with line {first.line} as a header `n m`, terms `i i value` fit a QUBO "
+                "to minimise or to maximise, or a graph with loops"
+            )
             raise _choose(why, "biqmac", "mqlib-qubo", "qoblib", "maxcut")
         return "maxcut", "assumed: it has no diagonal; for a QUBO use --format biqmac or mqlib-qubo"
     if widths[0] == 3:

@@ -10,7 +10,6 @@ from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
-import scipy.io
 from scipy import sparse
 
 from generators.files import limits
@@ -32,6 +31,7 @@ _MEANINGS = {
 
 
 def mtx(text: Text) -> Iterator[Instance]:
+    """Not `scipy.io.mmread`, which takes no saved forms, lets NaN in, and trusts the header."""
     banner = text.search(BANNER)
     if not banner:
         raise InputError("line 1: expected the banner '%%MatrixMarket matrix ...'")
@@ -54,7 +54,10 @@ def mtx(text: Text) -> Iterator[Instance]:
         weights = sparse.csr_array((terms.values, (terms.i, terms.j)), shape=(size, size))
     else:
         require_count(rows, size * (size + 1) // 2 if symmetry == "symmetric" else size**2, header)
-        weights = sparse.csr_array(scipy.io.mmread(io.BytesIO(text.data)))
+        stored = np.ones((size, size), bool)
+        columns_first = np.nonzero(np.triu(stored) if symmetry == "symmetric" else stored)
+        weights = sparse.csr_array((rows.values[:, 0], columns_first[::-1]), shape=(size, size))
+        weights.eliminate_zeros()
     yield _edges_once(weights).maxcut()
 
 
@@ -111,7 +114,10 @@ def _grid(text: Text) -> np.ndarray:
     corner = next(records, None)
     if corner and not corner.fields[0]:
         text.notes.append(f"took line {corner.line} and the first column as labels")
-        body = [record._replace(fields=record.fields[1:]) for record in records]
+        labelled = list(records)
+        if [record.fields[0] for record in labelled] != corner.fields[1:]:
+            raise corner.error("the first cell is empty, but row and column labels do not match")
+        body = [record._replace(fields=record.fields[1:]) for record in labelled]
         return parse(body, len(corner.fields) - 1).values
     first = text.next_numbers(text.records())
     if first is None:

@@ -18,7 +18,8 @@ from harness import InputError
 
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.I | re.A)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_COMMENT = re.compile(r"[\"']?(#|%|//|c(\s|[,;]*$))")
+#: A spreadsheet's error cells, such as #REF!, are damaged numbers and not comments.
+_COMMENT = re.compile(r"[\"']?(#(?!DIV/0|N/A|NAME\?|NUM!|REF!|VALUE!)|%|//|c(\s|[,;]*$))")
 _TYPED = str.maketrans({"\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
 _WEIGHT_NAMES = {"w", "weight", "value", "bias", "coupling", "coefficient"}
 
@@ -43,6 +44,8 @@ class Record(NamedTuple):
     def is_text(self) -> bool:
         """Mostly words: a title or column header, and not a damaged row of numbers."""
         words = [field for field in self.fields if field and not is_number(field)]
+        if all(map(is_number, self.fields[:2])):
+            return False
         return bool(words) and 2 * len(words) >= sum(map(bool, self.fields))
 
 
@@ -135,11 +138,16 @@ class Text:
         return Rows(values, lambda row: next(islice(self.records(first), row, None)).line)
 
 
+def _is_joined(word: str) -> bool:
+    """Whether a word's commas must be separators, and cannot be one decimal comma."""
+    return word.count(",") > 1 or "," in (word[0], word[-1])
+
+
 def _split(text: str, line: int) -> list[str]:
     words = text.split()
     if ";" in text:
         delimiter = ";"
-    elif "," in text and (len(words) == 1 or any("," in (w[0], w[-1]) for w in words)):
+    elif "," in text and (len(words) == 1 or any(map(_is_joined, words))):
         delimiter = ","
     else:
         return [word.strip("\"'") for word in words]

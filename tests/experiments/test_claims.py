@@ -75,13 +75,37 @@ def test_the_papers_own_numbers_reproduce_every_claim(baseline):
 @pytest.mark.parametrize(
     ("where", "column", "factor", "claim", "verdict"),
     [
-        ("family == 'regular-uniform'", "eta", 0.5, "The pruning rate on the Uniform", "not reproduced"),
+        (
+            "family == 'regular-uniform'",
+            "eta",
+            0.5,
+            "The pruning rate on the Uniform",
+            "not reproduced",
+        ),
         ("family == 'regular-uniform'", "eta", 1.04, "The pruning rate on the Uniform", "partly"),
         ("solver == 'ds'", "total_s", 0.1, "Pruning saves time (pds)", "not reproduced"),
         ("solver == 'ds'", "chi_hat", 1.1, "Pruning loses no", "not reproduced"),
-        ("solver == 'pds'", "energy", 0.8, "pds reaches the paper's quality in Table III", "not reproduced"),
-        ("solver == 'pds'", "energy", 1.2, "pds reaches the paper's quality in Table III", "reproduced"),
-        ("solver == 'dwave-sd'", "chi_hat", 1.2, "dwave-sd has its published quality in Table II", "not reproduced"),
+        (
+            "solver == 'pds'",
+            "energy",
+            0.8,
+            "pds reaches the paper's quality in Table III",
+            "not reproduced",
+        ),
+        (
+            "solver == 'pds'",
+            "energy",
+            1.2,
+            "pds reaches the paper's quality in Table III",
+            "reproduced",
+        ),
+        (
+            "solver == 'dwave-sd'",
+            "chi_hat",
+            1.2,
+            "dwave-sd has its published quality in Table II",
+            "not reproduced",
+        ),
         ("solver == 'dwave-sd'", "chi_hat", 1.2, "By quality", "partly"),
         ("solver == 'dwave-sd'", "total_s", 0.1, "pds has the highest v", "not reproduced"),
         ("solver == 'pds-torch'", "total_s", 8, "pds-torch is at least 2x", "not reproduced"),
@@ -89,7 +113,7 @@ def test_the_papers_own_numbers_reproduce_every_claim(baseline):
         ("solver == 'gurobi'", "total_s", 0.2, "pds is 10x to 16x", "not reproduced"),
         ("spins == 250", "total_s", 0.1, "The time of pds grows", "not reproduced"),
     ],
-)  # fmt: skip
+)
 def test_a_verdict_changes_with_the_data(where, column, factor, claim, verdict):
     trials = as_published()
     trials.loc[trials.eval(where), column] *= factor

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import io as scipy_io
 from scipy import sparse
 
 from generators.files import read
@@ -49,14 +50,26 @@ SAMPLES = [
     ("q.txt", "# Q\n3 3\n" + TERMS, "mqlib-qubo", "max", twice),
     ("bqp.txt", " 2\n 3 3\n" + TERMS + " 1 0\n", None, "max", twice),
     ("q.qubo", "c a\np qubo 0 3 1 2\nc b\n" + FROM_0, None, "min", once),
-    ("q.qs", "# maximize\n# ObjectiveOffset 7\n3 3\n" + TERMS, None, "min", lambda *x: twice(*x) + 7),
+    (
+        "q.qs",
+        "# maximize\n# ObjectiveOffset 7\n3 3\n" + TERMS,
+        None,
+        "min",
+        lambda *x: twice(*x) + 7,
+    ),
     ("i.txt", TERMS + "3 3 0\n", None, "min", once),
     ("i0.txt", FROM_0, "ising", "min", once),
     ("b.coo", "# vartype=BINARY\n" + FROM_0.replace("1.5", "15e-1"), None, "min", once),
     ("s.coo", "# vartype=SPIN\n" + FROM_0, None, "min", once),
     ("m.mtx", MTX + "coordinate real symmetric\n%\n3 3 2\n2 1 -6\n3 2 1.5\n", None, "max", cut),
     ("n.mtx", MTX + "coordinate real general\n3 3 3\n2 1 -6\n1 2 -6\n3 2 1.5\n", None, "max", cut),
-    ("p.mtx", MTX + "coordinate pattern symmetric\n3 3 1\n2 1\n", None, "max", lambda a, b, c: a != b),
+    (
+        "p.mtx",
+        MTX + "coordinate pattern symmetric\n3 3 1\n2 1\n",
+        None,
+        "max",
+        lambda a, b, c: a != b,
+    ),
     ("f.cnf", "p cnf 3 1\n1 -2\n3 0\n%\n0\n", "nae3sat", "min", lambda a, b, c: a == 1 - b == c),
     ("q.csv", "5,-6,0\n0,0,1.5\n0,0,0\n", "matrix", "min", once),
     ("a.mtx", MTX + "array real symmetric\n3 3\n0\n-6\n0\n0\n1.5\n0\n", None, "max", cut),
@@ -66,7 +79,7 @@ SAMPLES = [
     ("w.npy", saved(np.save, 2 * J), "matrix-maxcut", "max", cut),
     ("j.npz", saved(np.savez, J=J, h=[5, 0, 0], offset=7), None, "min", lambda *x: once(*x) + 7),
     ("s.npz", saved(sparse.save_npz, sparse.csr_array(2 * J)), "matrix-maxcut", "max", cut),
-]  # fmt: skip
+]
 
 
 def values(instance):
@@ -166,6 +179,15 @@ def test_a_bad_line_is_refused_with_its_number(load, filler, bad, cause):
         load(text, "maxcut")
 
 
+@pytest.mark.parametrize("layout", [np.array, sparse.coo_array])
+@pytest.mark.parametrize("symmetry", ["general", "symmetric"])
+def test_matrix_market_as_scipy_writes_it(load, layout, symmetry):
+    upper = np.triu(np.random.default_rng(0).integers(-3, 4, (6, 6)), 1)
+    stream = io.BytesIO()
+    scipy_io.mmwrite(stream, layout(upper + upper.T), symmetry=symmetry)
+    assert (upper + upper.T == 2 * load(stream.getvalue()).problem.J).all()
+
+
 def test_long_files_are_read_exactly(load):
     weights = np.random.default_rng(0).normal(size=20_000)
     lines = "".join(f"{i + 2} {i + 1} {w!r}\n" for i, w in enumerate(weights.tolist()))
@@ -183,6 +205,9 @@ def test_long_files_are_read_exactly(load):
         (FROM_0, None, "--format .*matrix or ising"),
         ("p cnf 3 1\n1 2 3 0\n", None, "only when asked"),
         ("p cnf 3 1\n1 2 0\n", "nae3sat", "line 2: a clause has 2 literals"),
+        ("1,2,about 3\n" + "1,2,3\n" * 4, None, "line 1: 'about 3' is not a number"),
+        ("#REF!,2,3\n" + "1,2,3\n" * 4, None, "line 1: '#REF!' is not a number"),
+        (",1,2\n1,0,3\n5,3,0\n", None, "labels do not match"),
         ("w,i,j\n1,2,3\n", "ising", "order"),
         ("3 2\n1;2;1.000\n2;3;0,5\n", None, "decimals or thousands"),
         (MTX + "coordinate real general\n2 2 2\n1 2 1\n2 1 3\n", None, "differ"),

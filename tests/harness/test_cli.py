@@ -120,11 +120,12 @@ def test_an_installed_package_registers_a_solver(command, adapter, tmp_path):
     assert pd.read_csv(tmp_path / "o/trials.csv").solver[0] == "nice"
 
 
-def test_it_works_beside_folders_with_our_packages_names(command, tmp_path):
+def test_it_works_beside_folders_with_our_packages_names(command, adapter, tmp_path):
     for name in ("solvers", "experiments", "generators", "harness"):
         (tmp_path / name).mkdir()
         (tmp_path / name / "__init__.py").write_text("raise RuntimeError('the wrong package')")
-    line = "run name=t solvers=dwave-sd family=sk-ising size=10 trials=1"
+    adapter("mine")
+    line = "run name=t solvers=[./mine.py,dwave-sd] family=sk-ising size=10 trials=1"
     subprocess.run([command, *line.split(), "out=my résultats (1)"], cwd=tmp_path, check=True)
     assert pd.read_csv(tmp_path / "my résultats (1)/trials.csv").status[0] == "ok"
 

@@ -7,4 +7,4 @@ scaling:
   budget: 5
   dense: [50, 100, 200, 500, 1000, 2000, 4000, 8000]
   sparse: [50, 100, 200, 1000, 10000, 100000, 1000000]
-tts: {sizes: [100, 200, 400, 800], instances: 5, tuning_seconds: 6, seconds: 30, max_trials: 400}
+tts: {sizes: [100, 200, 400, 800], instances: 5, tuning_seconds: 4, seconds: 20, max_trials: 400}
