@@ -22,6 +22,7 @@ from harness.trial import Trial
 
 #: Few enough spins for an exhaustive solver.
 WARM_UP_SIZE = 10
+_NOTHING = Instance(Problem(np.zeros((0, 0))))
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Bench:
     def __init__(self) -> None:
         self.solvers: dict[str, Solver] = {}
         self.verified: set[str] = set()
-        self.identity = ""
+        self.identity, self.instance = "", _NOTHING
 
     def load(self, trial: Trial) -> None:
         self._verify(trial.recipe)
@@ -68,21 +69,20 @@ class Bench:
         self.solvers[trial.recipe.fingerprint] = solver
         threadpool_limits(trial.threads)
 
-    def prepare(self, trial: Trial) -> bool:
-        """Make the instance, unless it is the last one. Return whether it is sparse."""
-        self.trial, source = trial, trial.source
-        self._solver(trial.recipe).check_size(source.size)
+    def prepare(self, trial: Trial) -> None:
+        """Make the instance, unless it is the last one."""
+        source = trial.source
+        self._solver(trial).check_size(source.size)
         if source.identity != self.identity:
-            self.identity, self.instance = "", Instance(Problem(np.zeros((0, 0))))  # Free memory.
+            self.identity, self.instance = "", _NOTHING  # Two large ones may not fit at once.
             if isinstance(source.origin, Recipe):
                 self._verify(source.origin)
                 self.instance = source.origin.bare().generate(source.size, source.seed)
             else:
                 self.instance = source.origin
             self.identity, self.facts = source.identity, _facts(self.instance)
-        return self.instance.problem.is_sparse
 
-    def warm_up(self) -> None:
+    def warm_up(self, trial: Trial) -> None:
         rng = np.random.default_rng(0)
         upper = np.triu(rng.normal(size=(WARM_UP_SIZE, WARM_UP_SIZE)), 1)
         J = (
@@ -91,18 +91,19 @@ class Bench:
             else upper + upper.T
         )
         with suppress(Exception, SystemExit):  # The trial itself will report what is wrong.
-            solver = self._solver(replace(self.trial.recipe, time_limit=None))
+            solver = self._solver(trial, timed=False)
             solver.solve(Problem(J, rng.normal(size=WARM_UP_SIZE) / 10), 0)
-        threadpool_limits(self.trial.threads)
+        threadpool_limits(trial.threads)
         gc.collect()
         gc.freeze()  # Or a later collection walks all that was imported, on some trial's clock.
 
-    def solve(self, watch_input: bool) -> Outcome:
+    def solve(self, trial: Trial, watch_input: bool) -> Outcome:
         """The solver gets its own copy of the problem, and is scored on the original."""
-        problem, solver = self.instance.problem, self._solver(self.trial.recipe)
+        self.prepare(trial)
+        problem, solver = self.instance.problem, self._solver(trial)
         given = problem.copy()
         started = perf_counter()
-        answer = solver.solve(given, self.trial.seed)
+        answer = solver.solve(given, trial.seed)
         total_s = perf_counter() - started
         if watch_input and not _same(given, problem):
             raise InvalidAnswer("modified its input")
@@ -122,9 +123,10 @@ class Bench:
             self.facts,
         )
 
-    def _solver(self, recipe: Recipe) -> Solver:
+    def _solver(self, trial: Trial, timed: bool = True) -> Solver:
         """A fresh copy, so that nothing that one trial leaves on it helps the next."""
-        return recipe.wrap(copy(self.solvers[self.trial.recipe.fingerprint]))
+        recipe = trial.recipe if timed else replace(trial.recipe, time_limit=None)
+        return recipe.wrap(copy(self.solvers[trial.recipe.fingerprint]))
 
     def _verify(self, recipe: Recipe) -> None:
         if recipe.fingerprint in self.verified:

@@ -19,6 +19,8 @@ from harness.trial import Trial
 SET_UP_LIMIT = 900.0
 #: A warm-up may compile, so it gets the trial's time-out or this, whichever is longer.
 WARM_UP_LIMIT = 15.0
+#: Up to this size an instance is made in no time, so the trial's own call does it.
+SMALL = 100
 
 
 class Worker:
@@ -31,30 +33,34 @@ class Worker:
         self._closed = False
         #: What the present process has loaded and warmed up.
         self._ready: set[Any] = set()
+        self._instance = ""
         #: Solvers that could not be loaded, and warm-ups that killed a process.
         self._unloadable: dict[str, Outcome] = {}
-        self._fatal: set[Any] = set()
+        self._fatal: set[str] = set()
 
     def run(self, trial: Trial, watch_input: bool = False) -> Outcome:
-        if failed := self.load(trial):
+        if failed := self._load(trial):
             return failed
-        layout = self._call(SET_UP_LIMIT, "prepare", trial)
-        if isinstance(layout, Outcome):
-            return layout
-        warm = trial.recipe.fingerprint, layout
-        if warm not in self._ready and warm not in self._fatal:
-            if self._call(trial.timeout and max(trial.timeout, WARM_UP_LIMIT), "warm_up"):
-                self._fatal.add(warm)
+        solver, source = trial.recipe.fingerprint, trial.source
+        warm = solver, source.family, source.size
+        if warm not in self._ready or (source.size > SMALL and source.identity != self._instance):
+            if failed := self._call(SET_UP_LIMIT, "prepare", trial):
+                return failed
+        self._instance = source.identity
+        if warm not in self._ready and solver not in self._fatal:
+            limit = trial.timeout and max(trial.timeout, WARM_UP_LIMIT)
+            if self._call(limit, "warm_up", trial):
+                self._fatal.add(solver)
                 return self.run(trial, watch_input)
-            self._ready.add(warm)
-        outcome: Outcome = self._call(trial.timeout, "solve", watch_input)
+        self._ready.add(warm)
+        outcome: Outcome = self._call(trial.timeout, "solve", trial, watch_input)
         if trial.timeout and (outcome.total_s or 0) > trial.timeout:
             return _timed_out(trial.timeout)
-        if outcome.status == "ok" and warm in self._fatal:
+        if outcome.status == "ok" and solver in self._fatal:
             outcome.message = "the warm-up crashed or hung, so this time may include start-up"
         return outcome
 
-    def load(self, trial: Trial) -> Outcome | None:
+    def _load(self, trial: Trial) -> Outcome | None:
         """Load the trial's solver. Return why that failed, if it did."""
         solver = trial.recipe.fingerprint
         if solver not in self._ready and solver not in self._unloadable:
