@@ -13,10 +13,8 @@ _QUANTITIES = {"eta": r"Pruning rate $\eta$", "chi_hat": r"Quality $\hat\chi$"}
 _PUBLISHED_MARK = {"color": GREY, "marker": "|", "markersize": 12, "linestyle": ""}
 
 
-def build(whole: StudyResults) -> Iterator[Table | Picture]:
-    for size, study in whole.by_size():
-        yield table(study, size)
-        yield figure(study, size)
+def build(study: StudyResults) -> Iterator[Table | Picture]:
+    return (make(part, size) for size, part in study.by_size() for make in (table, figure))
 
 
 def _printed(study: StudyResults, family: str, quantity: str) -> published.Published | None:

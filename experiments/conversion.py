@@ -12,10 +12,8 @@ from harness.report.table import Cell, Table, measured, number, trial_count
 BASE = "pds-torch"
 
 
-def build(whole: StudyResults) -> Iterator[Table | Picture]:
-    for size, study in whole.by_size():
-        yield table(study, size)
-        yield figure(study, size)
+def build(study: StudyResults) -> Iterator[Table | Picture]:
+    return (make(part, size) for size, part in study.by_size() for make in (table, figure))
 
 
 def table(study: StudyResults, size: int) -> Table:

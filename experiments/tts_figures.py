@@ -34,7 +34,7 @@ def quality(study: StudyResults, targets: dict[str, Target | None]) -> Picture:
                 rungs = own.groupby("setting", dropna=False, sort=False)[["total_s", "gap"]].mean()
                 axes.plot(rungs.total_s, rungs.gap, **study.run.looks[solver].style, clip_on=False)
             axes.set_yscale("symlog", linthresh=0.01, linscale=0.5)
-            axes.set_ylim(min(0, done.gap.min()), max(0.1, 1.5 * done.gap.max()))
+            axes.set_ylim(min(0, done.gap.min()) - 0.002, max(0.1, 1.5 * done.gap.max()))
             axes.yaxis.set_major_formatter("{x:g}")
         axes.set(title=plain(instance[-36:]), xlabel="total_s (s)", ylabel="Mean gap (%)")
         log_axis(axes.xaxis, 5)

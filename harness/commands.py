@@ -88,6 +88,7 @@ def solve_command(arguments: Namespace) -> int:
         "sense": instance.sense,
         "best_known": instance.best and instance.best.value,
         "proven": instance.best and instance.best.proven,
+        "source": instance.best and instance.best.source,
         "energy": outcome.energy,
         "solver": name,
         "seed": arguments.seed,

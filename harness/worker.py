@@ -43,9 +43,10 @@ class Worker:
             return failed
         solver, source = trial.recipe.fingerprint, trial.source
         warm = solver, source.family, source.size
-        if warm not in self._ready or (source.size > SMALL and source.identity != self._instance):
-            if failed := self._call(SET_UP_LIMIT, "prepare", trial):
-                return failed
+        large_and_new = source.size > SMALL and source.identity != self._instance
+        separately = large_and_new or warm not in self._ready
+        if separately and (failed := self._call(SET_UP_LIMIT, "prepare", trial)):
+            return failed
         self._instance = source.identity
         if warm not in self._ready and solver not in self._fatal:
             limit = trial.timeout and max(trial.timeout, WARM_UP_LIMIT)

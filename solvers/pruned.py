@@ -5,7 +5,7 @@ import numpy as np
 from harness import Problem, Result, Solver
 from harness.solver import as_result
 from solvers.pds.pruning import prune
-from solvers.pds.solver import layout_samples
+from solvers.samples import layout_samples
 
 
 class Pruned(Solver):

@@ -1,20 +1,17 @@
 """The PDS solver: prune, select a domain from each start, keep the best, restore."""
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from harness import Problem, Result, Solver
 from solvers.pds.kernel import descend
 from solvers.pds.products import pack, padded
 from solvers.pds.pruning import prune
-
-T = TypeVar("T")
+from solvers.samples import layout_samples
+from solvers.threads import map_threads
 
 
 class Selection(NamedTuple):
@@ -96,26 +93,4 @@ class PDS(Solver):
     def load(self) -> None:
         super().load()
         for problem in layout_samples():
-            self.replace(starts=1, max_iterations=WARM_STEPS).solve(problem)
-
-
-WARM_STEPS = 5
-
-
-def layout_samples() -> list[Problem]:
-    """A small problem per kernel variant: dense and sparse; unit, integer and real weights."""
-    rng = np.random.default_rng(0)
-    fields = np.r_[1e6, np.zeros(31)]
-    draws = [np.ones((32, 32)), rng.choice([1, 1, 30], (32, 32)), rng.normal(size=(32, 32))]
-    ring = np.abs(np.subtract.outer(np.arange(32), np.arange(32))) % 28 <= 4
-    uppers = [np.triu(draw, 1) for draw in draws]
-    layouts = [u + u.T for u in uppers] + [sparse.csr_array((u + u.T) * ring) for u in uppers]
-    return [Problem(J, h) for J in layouts for h in (fields, None)]
-
-
-def map_threads(function: Callable[[Any], T], items: Iterable[Any], threads: int) -> list[T]:
-    """Map a function that releases the GIL over `items`, in order."""
-    if threads == 1:
-        return [function(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(function, items))
+            self.replace(starts=1, max_iterations=1).solve(problem)

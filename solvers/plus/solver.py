@@ -9,12 +9,14 @@ from scipy import sparse
 from harness import InputError, Problem, Result, Solver
 from harness.solver import Spins
 from solvers.pds.pruning import Reduction, prune
-from solvers.pds.solver import PDS, layout_samples, map_threads
+from solvers.pds.solver import PDS
 from solvers.plus.annealing import Schedule, anneal
 from solvers.plus.lanes import Lanes
 from solvers.plus.merging import Merger
 from solvers.plus.rows import Rows
 from solvers.plus.series import Series, eliminate_series
+from solvers.samples import layout_samples
+from solvers.threads import map_threads
 
 #: Unless told, an anneal stops at this many sweeps per spin: a restart then earns more.
 SWEEPS_PER_SPIN = 200
@@ -59,12 +61,11 @@ class PDSPlus(Solver):
     def _search(self, problem: Problem, seed: int, deadline: float) -> Result:
         size = problem.size
         degree = (problem.J.nnz if problem.is_sparse else np.count_nonzero(problem.J)) / size
-        model: Lanes | Rows
-        if degree > max(100, size / 12):
-            model = Rows(problem.J.toarray() if problem.is_sparse else problem.J, problem.h)
-        else:
-            problem = Problem.trusted(sparse.csr_array(problem.J), problem.h)
-            model = Lanes(problem.J, problem.h)
+        dense = degree > max(100, size / 12)
+        if dense == problem.is_sparse:
+            J = problem.J.toarray() if dense else sparse.csr_array(problem.J)
+            problem = Problem.trusted(J, problem.h)
+        model = Rows(problem.J, problem.h) if dense else Lanes(problem.J, problem.h)
         merger = Merger.of(problem) if self.merging else None
         schedule, count = Schedule.of(problem), max(self.populations, self.threads)
         sweeps = SWEEPS_PER_SPIN * size
@@ -85,9 +86,8 @@ class PDSPlus(Solver):
             energies, made = anneal(
                 population, schedule, sweeps, self.resampling, deadline - reserve
             )
-            states = population.states()[
-                np.argsort(energies, kind="stable")[: None if merger else 1]
-            ]
+            order = np.argsort(energies, kind="stable")
+            states = population.states()[order if merger else order[:1]]
             return merger.merge(states) if merger else states[0], made
 
         started = perf_counter()
@@ -113,7 +113,7 @@ class PDSPlus(Solver):
         return selection.select(problem, angles).spins
 
     def load(self) -> None:
-        quick = PDSPlus(sweeps=60, populations=1, selection_steps=min(self.selection_steps, 1))
+        quick = PDSPlus(sweeps=100, populations=1, selection_steps=min(self.selection_steps, 1))
         rng = np.random.default_rng(0)
         uppers = np.triu(np.ones((104, 104)), 1), np.triu(rng.normal(size=(104, 104)), 1)
         ring = Problem.from_edges(5, range(5), [1, 2, 3, 4, 0], np.ones(5))

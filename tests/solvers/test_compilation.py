@@ -1,0 +1,49 @@
+"""Compiling is `load`'s work. A kernel variant that it missed would compile on a trial's clock."""
+
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = """
+import gc
+
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from scipy import sparse
+
+from generators.families import NAE3SAT, Complete, Regular, RegularMaxCut, SKIsing, ZeroOne
+from harness import Problem
+from solvers.pds import PDS
+from solvers.plus import PDSPlus
+
+
+def variants():
+    kernels = [x for x in gc.get_objects() if issubclass(type(x), Dispatcher)]
+    return {(k.__name__, s) for k in kernels for s in k.signatures}
+
+
+solver = SOLVER
+solver.load()
+loaded = variants()
+for family in NAE3SAT(), Complete(), Regular(halved=False), RegularMaxCut(), SKIsing(), ZeroOne():
+    for size in (8, 60, 230):
+        problem = family.generate(size, 0).problem
+        other = problem.J.toarray() if problem.is_sparse else sparse.csr_array(problem.J)
+        for one in problem, problem.copy(), Problem(other, problem.h):
+            solver.solve(one, 0)
+assert loaded and variants() == loaded, variants() - loaded
+"""
+
+
+@pytest.mark.parametrize(
+    "solver",
+    [
+        "PDS(starts=2)",
+        "PDS(pruning=False, loss='sign')",
+        "PDSPlus(sweeps=200)",
+        "PDSPlus(time_limit=0.01, selection_steps=5, reductions=False)",
+    ],
+)
+def test_solving_compiles_nothing_after_load(solver):
+    subprocess.run([sys.executable, "-c", SCRIPT.replace("SOLVER", solver)], check=True)
