@@ -12,7 +12,8 @@ from harness.solver import Result, Solver, as_result
 class Restarts(Solver):
     """Runs `solver` from new seeds until no time is left for another run, and keeps the best.
 
-    A solver with a `time_limit` option is told the time that is left. One run is always made.
+    A solver with a `time_limit` option is told the time that is left, so it can use any tenth of
+    the limit. One run is always made.
     """
 
     solver: Solver
@@ -26,12 +27,13 @@ class Restarts(Solver):
 
     def solve(self, problem: Problem, seed: int = 0) -> Result:
         deadline = perf_counter() + self.seconds
-        best, lowest, quickest = None, 0.0, self.seconds
+        paced = "time_limit" in self.solver.options
+        best, lowest, quickest = None, 0.0, self.seconds / 10 if paced else self.seconds
         searches: list[float | None] = []
         while best is None or deadline - perf_counter() > quickest:
             started = perf_counter()
             solver: Any = copy(self.solver)
-            if "time_limit" in solver.options:
+            if paced:
                 solver.time_limit = max(deadline - started, 1e-6)
             answer = solver.solve(problem, derive(31, seed, len(searches)) if searches else seed)
             result = as_result(answer, problem.size)

@@ -25,6 +25,8 @@ class Lanes:
 
     def __init__(self, J: Matrix, h: NDArray) -> None:
         size, weights = len(h), 2 * J.data
+        #: In sweeps. Past it, a restart earns more.
+        self.longest_anneal = 200 * size
         rows, columns = np.repeat(np.arange(size), np.diff(J.indptr)), J.indices
         unit = integer_unit(weights, h)
         bound = (np.bincount(rows, np.abs(weights), size) + np.abs(h)).max()

@@ -26,6 +26,8 @@ class Rows:
 
     def __init__(self, J: NDArray, h: NDArray) -> None:
         size = self.size = len(h)
+        #: In sweeps. So few replicas soon share one valley, and a restart then earns more.
+        self.longest_anneal = max(2 * size, 2000)
         largest = max(J.max(), -J.min())
         width = -(-size // CHUNK) * CHUNK
         self.weights = aligned((width, width), np.int8)

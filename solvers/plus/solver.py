@@ -18,8 +18,8 @@ from solvers.plus.series import Series, eliminate_series
 from solvers.samples import layout_samples
 from solvers.threads import map_threads
 
-#: Unless told, an anneal stops at this many sweeps per spin: a restart then earns more.
-SWEEPS_PER_SPIN = 200
+#: Past this size, merging earns more from varied replicas than resampling does from good ones.
+MERGING_ALONE = 2000
 #: Vector operations in a default anneal.
 DEFAULT_WORK = 6e8
 
@@ -32,7 +32,7 @@ class PDSPlus(Solver):
 
     #: By default as many as take about a second, judged by the problem's size.
     sweeps: int | None = None
-    #: In seconds. It replaces `sweeps` by one anneal per thread, paced by the clock.
+    #: Seconds at most. It replaces `sweeps` by one anneal per thread, paced by the clock.
     time_limit: float | None = None
     #: Independent populations, which threads share out. There is at least one per thread.
     populations: int = 2
@@ -67,8 +67,9 @@ class PDSPlus(Solver):
             problem = Problem.trusted(J, problem.h)
         model = Rows(problem.J, problem.h) if dense else Lanes(problem.J, problem.h)
         merger = Merger.of(problem) if self.merging else None
+        resampling = self.resampling and not (merger and size > MERGING_ALONE)
         schedule, count = Schedule.of(problem), max(self.populations, self.threads)
-        sweeps = SWEEPS_PER_SPIN * size
+        sweeps = model.longest_anneal
         if self.time_limit:
             count = self.threads
         elif self.sweeps is None:
@@ -83,9 +84,7 @@ class PDSPlus(Solver):
                 started = perf_counter()
                 merger.merge(population.states()[:2])
                 reserve = min((perf_counter() - started) * model.replicas, self.time_limit / 3)
-            energies, made = anneal(
-                population, schedule, sweeps, self.resampling, deadline - reserve
-            )
+            energies, made = anneal(population, schedule, sweeps, resampling, deadline - reserve)
             order = np.argsort(energies, kind="stable")
             states = population.states()[order if merger else order[:1]]
             return merger.merge(states) if merger else states[0], made
