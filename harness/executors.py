@@ -28,7 +28,14 @@ class LocalExecutor:
         self._threads = ThreadPoolExecutor(workers)
 
     def run(self, trials: Iterable[Trial]) -> Iterator[tuple[Trial, Outcome]]:
-        waiting, idle = iter(trials), list(self._workers)
+        for trial, outcome in self._finished(iter(trials)):
+            outcome.machine["workers"] = len(self._workers)
+            yield trial, outcome
+
+    def _finished(self, waiting: Iterator[Trial]) -> Iterator[tuple[Trial, Outcome]]:
+        idle = list(self._workers)
+        if len(idle) == 1:  # Waking another thread can cost more than a small trial.
+            yield from ((trial, idle[0].run(trial)) for trial in waiting)
         busy: dict[Future[Outcome], tuple[Worker, Trial]] = {}
         while True:
             while idle and (trial := next(waiting, None)):
@@ -38,9 +45,7 @@ class LocalExecutor:
                 return
             for future in wait(busy, return_when=FIRST_COMPLETED).done:
                 worker, done = busy.pop(future)
-                outcome = future.result()
-                outcome.machine["workers"] = len(self._workers)
-                yield done, outcome
+                yield done, future.result()
                 idle.append(worker)
 
     def close(self) -> None:
