@@ -75,15 +75,15 @@ def figure(study: StudyResults, size: int) -> Picture:
         dots(axes, study.trials, column, solvers, looks, log=column != "chi_hat")
         axes.set_xlabel(label)
     bottom.suptitle("(b) Every sample", x=0.01, ha="left")
-    axes: Any = bottom.subplots()
+    cloud: Any = bottom.subplots()
     drawn = [solver for solver in solvers if len(study.rows(solver=solver, status="ok"))]
     for solver in drawn:
         done = study.rows(solver=solver, status="ok")
         faint = {"alpha": min(0.8, max(0.1, 8 / len(done) ** 0.5)), "markeredgewidth": 0}
         size_of = {"markersize": 4 if len(done) < 500 else 2.5, "rasterized": True}
-        axes.plot(done.total_s, done.chi_hat, ls="", **looks[solver].style, **faint, **size_of)
-    axes.set(xlabel=_AXES["total_s"], ylabel=_AXES["chi_hat"])
-    log_axis(axes.xaxis)
+        cloud.plot(done.total_s, done.chi_hat, ls="", **looks[solver].style, **faint, **size_of)
+    cloud.set(xlabel=_AXES["total_s"], ylabel=_AXES["chi_hat"])
+    log_axis(cloud.xaxis)
     legend(canvas, drawn or solvers, looks)
     caption = (
         f"Fig. 3. Solvers on random complete problems of {size:,} spins. "
