@@ -13,10 +13,10 @@ def paired(
     trials: pd.DataFrame, first: str, second: str, column: str
 ) -> tuple[pd.Series, pd.Series]:
     """Both solvers' values on the trials that both finished."""
-    done = trials[trials.status == "ok"].set_index(["instance", "trial"])
-    a, b = (done[column][done.solver == solver].dropna() for solver in (first, second))
-    shared = a.index.intersection(b.index)
-    return a[shared], b[shared]
+    keys, done = ["instance", "trial"], (trials.status == "ok") & trials[column].notna()
+    a, b = (trials.loc[done & (trials.solver == s), [*keys, column]] for s in (first, second))
+    both = a.merge(b, on=keys)
+    return both[f"{column}_x"], both[f"{column}_y"]
 
 
 def time_ratio(trials: pd.DataFrame, top: str, bottom: str, clock: str = "total_s") -> Cell:

@@ -60,6 +60,7 @@ class Bench:
     def __init__(self) -> None:
         self.solvers: dict[str, Solver] = {}
         self.verified: set[str] = set()
+        self.warm: set[tuple[str, bool]] = set()
         self.identity, self.instance = "", _NOTHING
 
     def load(self, trial: Trial) -> None:
@@ -83,13 +84,14 @@ class Bench:
             self.identity, self.facts = source.identity, _facts(self.instance)
 
     def warm_up(self, trial: Trial) -> None:
+        """Solve a throw-away problem, once per solver and layout."""
+        is_sparse = self.instance.problem.is_sparse
+        if (trial.recipe.fingerprint, is_sparse) in self.warm:
+            return
+        self.warm.add((trial.recipe.fingerprint, is_sparse))
         rng = np.random.default_rng(0)
         upper = np.triu(rng.normal(size=(WARM_UP_SIZE, WARM_UP_SIZE)), 1)
-        J = (
-            sparse.csr_array(upper + upper.T)
-            if self.instance.problem.is_sparse
-            else upper + upper.T
-        )
+        J = sparse.csr_array(upper + upper.T) if is_sparse else upper + upper.T
         with suppress(Exception, SystemExit):  # The trial itself will report what is wrong.
             solver = self._solver(trial, timed=False)
             solver.solve(Problem(J, rng.normal(size=WARM_UP_SIZE) / 10), 0)

@@ -1,6 +1,7 @@
 """The `isingbench` command. It imports the rest only after the arguments are parsed."""
 
 import argparse
+import gc
 import os
 import signal
 import sqlite3
@@ -71,6 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if word.startswith("-") or "config_dir" not in arguments:
             top.error(f"unrecognized argument: {word}")
     arguments.overrides = arguments_left
+    gc.set_threshold(100_000)  # At the default, collections take a seventh of a report's time.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # As a job queue stops us.
     resume = " Finished trials are stored: the same command carries on." * (
         arguments.command == "run"

@@ -1,18 +1,12 @@
 """A warm worker process that survives whatever a solver does, by being replaced."""
 
-import multiprocessing
-import os
-import signal
-from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import suppress
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any, Self
 
-from pebble import ProcessExpired, ProcessPool
-
 from harness import attempt
 from harness.attempt import Outcome
-from harness.isolation import isolate
+from harness.child import Child, isolate
 from harness.trial import Trial
 
 #: Seconds allowed for imports and compilation, and for making an instance.
@@ -28,8 +22,7 @@ class Worker:
 
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
-        self._pool: Any = None
-        self._group: int | None = None
+        self._child: Child | None = None
         self._closed = False
         #: What the present process has loaded and warmed up.
         self._ready: set[Any] = set()
@@ -83,57 +76,33 @@ class Worker:
 
     def _call(self, limit: float | None, step: str, *arguments: Any) -> Any:
         try:
-            if self._pool is None:
-                self._start()
-            return self._wait(self._pool.schedule(attempt.call, (step, *arguments), timeout=limit))
+            child = self._child or self._start()
+            child.submit(attempt.call, step, *arguments)
+            return child.result(limit)
         except TimeoutError:
             outcome = _timed_out(limit or 0.0)
-        except ProcessExpired as error:
-            outcome = Outcome("crashed", _cause(error.exitcode))
-        except BrokenExecutor:
-            outcome = Outcome("crashed", "the worker process died between two calls")
+        except ChildProcessError as error:
+            outcome = Outcome("crashed", str(error))
         self._stop()
+        if self._closed:
+            raise CancelledError
         if step != "solve":
             outcome.message += f" (while setting up: {step})"
         return outcome
 
-    def _wait(self, future: Any) -> Any:
-        """A pool that is stopped from another thread never settles its futures."""
-        while not self._closed:
-            with suppress(TimeoutError):
-                future.exception(timeout=0.2)
-                break
+    def _start(self) -> Child:
+        child = self._child = Child()
         if self._closed:
-            self._stop()
-            raise CancelledError
-        return future.result()
-
-    def _start(self) -> None:
-        if self._closed:
-            raise CancelledError
-        context: Any = multiprocessing.get_context("spawn")
-        self._pool = ProcessPool(1, context=context)
-        self._group = self._wait(self._pool.schedule(isolate, (self.threads,)))
+            child.close()
+        child.submit(isolate, self.threads)
+        child.result(SET_UP_LIMIT)
+        return child
 
     def _stop(self) -> None:
-        pool, group = self._pool, self._group
-        self._pool, self._group, self._ready = None, None, set()
-        if pool is not None:
-            pool.stop()
-        if group is not None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(group, signal.SIGKILL)
-        if pool is not None:
-            pool.join()
+        child, self._child, self._ready = self._child, None, set()
+        if child is not None:
+            child.close()
 
 
 def _timed_out(limit: float) -> Outcome:
     return Outcome("timeout", f"stopped at the time-out of {limit:g} s", total_s=limit)
-
-
-def _cause(code: int) -> str:
-    if code >= 0:
-        return f"the worker process exited with status {code}"
-    hint = ", as when memory runs out" if -code == signal.SIGKILL else ""
-    names = {member.value: member.name for member in signal.Signals}
-    return f"the worker process was killed by {names.get(-code, f'signal {-code}')}{hint}"

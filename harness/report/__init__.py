@@ -1,12 +1,12 @@
 """Everything in a run's folder is rebuilt from its store alone."""
 
 from pathlib import Path
-from pkgutil import resolve_name
 
 from rich.console import Console
 
-from harness.config import defaults, part
-from harness.report.figures import Picture, publication_style
+from harness.config import part
+from harness.report.building import build_all
+from harness.report.figures import SavedPicture
 from harness.report.formats import csv_safe, print_table, write_table
 from harness.report.page import render_page
 from harness.report.run import Run
@@ -25,14 +25,10 @@ def write(store: Store, folder: Path) -> int:
         (folder / Path(name).name).unlink(missing_ok=True)
     csv_safe(run.export()).to_csv(folder / "trials.csv", index=False)
     written = ["trials.csv", "report.html"]
-    outputs: list[Table | Picture] = []
-    with publication_style():
-        for study in run.studies():
-            outputs += resolve_name(defaults()["parts"]["reports"][study.config["report"]])(study)
-        tables = [output for output in outputs if isinstance(output, Table)]
-        pictures = [output for output in outputs if isinstance(output, Picture)]
-        for picture in pictures:
-            written += picture.save(folder)
+    outputs = build_all(list(run.studies()), folder)
+    tables = [output for output in outputs if isinstance(output, Table)]
+    pictures = [output for output in outputs if isinstance(output, SavedPicture)]
+    written += [f"{picture.name}.{suffix}" for picture in pictures for suffix in ("png", "pdf")]
     for table in tables:
         written += write_table(table, folder)
     claims = part("claims")(run) if run.config["claims"] else None

@@ -57,17 +57,23 @@ def looks(solvers: Iterable[str]) -> dict[str, Look]:
     return _LOOKS | dict(zip(others, spare, strict=False))
 
 
+class SavedPicture(NamedTuple):
+    name: str
+    caption: str
+    inches: float
+
+
 @dataclass(frozen=True)
 class Picture:
     name: str
     caption: str
     figure: Figure
 
-    def save(self, folder: Path) -> list[str]:
+    def save(self, folder: Path) -> SavedPicture:
         self.figure.savefig(folder / f"{self.name}.png")
         self.figure.set_layout_engine("none")  # It is laid out now, and that is the slow part.
         self.figure.savefig(folder / f"{self.name}.pdf", metadata={"CreationDate": None})
-        return [f"{self.name}.png", f"{self.name}.pdf"]
+        return SavedPicture(self.name, self.caption, self.figure.get_figwidth())
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import pandas as pd
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from harness.report.figures import Picture
+from harness.report.figures import SavedPicture
 from harness.report.run import Run
 from harness.report.table import Table
 
@@ -16,7 +16,7 @@ def render_page(
     run: Run,
     claims: pd.DataFrame | None,
     tables: list[Table],
-    pictures: list[Picture],
+    pictures: list[SavedPicture],
     folder: Path,
 ) -> str:
     loader = PackageLoader("harness.report", ".")
