@@ -68,20 +68,27 @@ def _count(rung: pd.DataFrame, seconds: float, most: int) -> int:
 def _next_runs(
     trials: pd.DataFrame, ladder: list[Any], target: Target | None, seconds: float, most: int
 ) -> list[tuple[Any, int]]:
-    """Climb while a rung's runs fit the budget, and one run is shorter than the best TTS99."""
+    """Climb while a rung's runs fit the budget, and one run is shorter than the best TTS99.
+
+    A best-found target may be no more than the trap of a low rung. So the rungs past that point
+    still get their pilot runs, and if one of them moves the target the climb goes on.
+    """
     best = math.inf
     for setting in ladder:
         rung = _rung(trials, setting)
-        wanted = min(PILOT_RUNS, most)
-        if len(rung) >= wanted:
-            pilot = rung.total_s.head(PILOT_RUNS).mean()
-            if not pilot < best or not (rung.status == "ok").any():
-                return []
-            wanted = _count(rung, seconds, most) if len(ladder) > 1 else 0
+        if len(rung) < min(PILOT_RUNS, most):
+            return [(setting, number) for number in range(len(rung), min(PILOT_RUNS, most))]
+        if target is None or not (rung.status == "ok").any():
+            return []
+        # The quickest, so that one run that the system held up does not end the climb.
+        quickest = rung.total_s.head(PILOT_RUNS).min()
+        if quickest >= best and not target.provisional:
+            return []
+        wanted = _count(rung, seconds, most) if quickest < best and len(ladder) > 1 else 0
         if len(rung) < wanted:
             return [(setting, number) for number in range(len(rung), wanted)]
         found = estimate(rung, target, level=CAUTION)
-        if found is None or pilot * PILOT_RUNS > seconds:
+        if found is None or quickest * PILOT_RUNS > seconds:
             return []
         best = min(best, found.high)
     return []

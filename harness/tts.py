@@ -21,6 +21,8 @@ class Target:
     #: "optimum", "best known" or "best found", with the gap if there is one.
     label: str
     slack: float
+    #: A best-found target moves when a run beats it.
+    provisional: bool
 
     def shortfall(self, trials: pd.DataFrame) -> pd.Series:
         return (trials.objective - self.value) * (-1 if self.sense == "max" else 1)
@@ -35,14 +37,15 @@ def target_of(trials: pd.DataFrame, gap: float = 0.0) -> Target | None:
     if done.empty:
         return None
     first = done.iloc[0]
-    if math.isnan(first.best):
+    if provisional := math.isnan(first.best):
         value = done.objective.max() if first.sense == "max" else done.objective.min()
         label, tolerance = "best found", 0.0
     else:
         value, tolerance = first.best, first.tolerance
         label = "optimum" if first.proven else "best known"
     slack = tolerance + abs(value) * (gap + ROUNDING)
-    return Target(value, first.sense, f"{gap * 100:g}% from {label}" if gap else label, slack)
+    label = f"{gap * 100:g}% from {label}" if gap else label
+    return Target(value, first.sense, label, slack, provisional)
 
 
 def tts99(seconds: float, rate: float) -> float:

@@ -1,4 +1,6 @@
 import itertools
+import signal
+import subprocess
 import sys
 import textwrap
 import time
@@ -64,6 +66,27 @@ def cli(tmp_path, monkeypatch, capfd):
 def command():
     """The installed `isingbench` program, for tests that need a process of its own."""
     return str(Path(sys.executable).with_name("isingbench"))
+
+
+@pytest.fixture
+def start(command, tmp_path):
+    """Start `isingbench ...` in the background. It ends with the test, whatever happens."""
+    started = []
+
+    def heed_interrupts():  # A shell starts its background jobs with SIGINT ignored.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    def run(line):
+        streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        words = [command, *line.split()]
+        started.append(psutil.Popen(words, cwd=tmp_path, preexec_fn=heed_interrupts, **streams))
+        return started[-1]
+
+    yield run
+    for process in started:
+        if process.poll() is None:
+            process.kill()
+            process.communicate()
 
 
 @pytest.fixture

@@ -57,8 +57,9 @@ def test_tts_on_a_solver_with_a_known_success_rate(cli, adapter):
     fields = "effort = 'rate'; ladder = (0.0, 0.05, 0.5); rate: float = 0.0"
     adapter("coin", f"time.sleep(0.002)\nif real: {body}", fields)
     adapter("never", "return np.ones(problem.size)")
+    adapter("always", "return [1, -1]")  # It sets the target from the first run on.
     Path("g.rud").write_text("2 1\n1 2 1\n")
-    line = "run experiment=tts path=g.rud solvers=[coin.py,never.py] trials=200 out=o"
+    line = "run experiment=tts path=g.rud solvers=[coin.py,never.py,always.py] trials=200 out=o"
     assert cli(line, "tts.tuning_seconds=60").status == 0
     trials = pd.read_csv("o/trials.csv").query("solver == 'coin'")
     tuning, reported = trials[trials.phase == "tune"], trials[trials.phase != "tune"]

@@ -46,19 +46,20 @@ def spins(folder):
     return rows
 
 
-def test_a_killed_worker_loses_nothing(cli, command, adapter, cluster, wait_for, alive):
+def test_a_killed_worker_loses_nothing(cli, start, adapter, cluster, wait_for, alive):
     address, workers = cluster
-    log = adapter("a", "time.sleep(0.1)")
-    line = f"{RUN} solvers=[a.py,dwave-sd] trials=20"
-    remote = [command, *line.split(), "out=far", "executor=dask", f"scheduler={address}"]
-    with subprocess.Popen(remote, stdout=subprocess.DEVNULL) as driver:
-        wait_for(lambda: len({pid for pid, _ in log()}) == 2)
-        workers[0].kill()
-        assert len(log()) < 40
+    go = Path("go").resolve()
+    log = adapter("a", f"while real and not os.path.exists('{go}'): time.sleep(0.05)")
+    line = f"{RUN} solvers=[a.py,dwave-sd] trials=10"
+    driver = start(f"{line} out=far executor=dask scheduler={address}")
+    wait_for(lambda: len({pid for pid, _ in log()}) == 2)
+    workers[0].kill()
+    go.touch()
+    driver.communicate()
     assert driver.returncode == 0
     wait_for(lambda: not any(alive(pid) for pid, _ in log()))
     assert cli(line, "out=near", "workers=2").status == 0
-    assert len(pd.read_csv("far/trials.csv")) == 80 and spins("far") == spins("near")
+    assert len(pd.read_csv("far/trials.csv")) == 40 and spins("far") == spins("near")
 
 
 def test_time_outs_and_crashes_hold_on_a_cluster(cli, adapter, cluster):

@@ -1,7 +1,8 @@
 """Whatever a solver does, the run records it and goes on."""
 
+import os
 import signal
-import subprocess
+from contextlib import suppress
 
 import pandas as pd
 import psutil
@@ -86,14 +87,33 @@ def test_loading_is_free_of_the_time_out_and_threads_are_limited(cli, adapter):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
-def test_no_worker_outlives_the_driver(command, adapter, wait_for, alive, tmp_path, stop):
+def test_no_worker_outlives_the_driver(start, adapter, wait_for, alive, stop):
     """The solver holds the GIL, and has a child of its own."""
     body = "if real: import subprocess; subprocess.Popen(['sleep', '600']); sum(range(10**15))"
-    adapter("stuck", body)
-    line = [command, *RUN.split(), "solvers=stuck.py", "trials=4", "workers=2"]
-    with psutil.Popen(line, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as driver:
-        wait_for(lambda: sum(p.name() == "sleep" for p in driver.children(recursive=True)) == 2)
-        family = driver.children(recursive=True)
-        driver.send_signal(stop)
-        wait_for(lambda: not any(alive(member.pid) for member in family))
-        assert "Traceback" not in driver.stderr.read()
+    log = adapter("stuck", body)
+    driver = start(f"{RUN} solvers=stuck.py trials=4 workers=2")
+    wait_for(lambda: len(log()) == 2)
+    wait_for(lambda: sum(p.name() == "sleep" for p in driver.children(recursive=True)) == 2)
+    family = driver.children(recursive=True)
+    driver.send_signal(stop)
+    wait_for(lambda: not any(alive(member.pid) for member in family))
+    assert "Traceback" not in driver.communicate()[1]
+
+
+def test_a_crash_is_seen_while_the_solvers_own_child_holds_the_pipe(cli, adapter, wait_for, alive):
+    body = """
+        if real and os.fork():
+            os.abort()
+        if real:
+            time.sleep(600)
+    """
+    log = adapter("forks", body)
+    assert cli(f"{RUN} solvers=forks.py trials=1").status == 1
+    assert pd.read_csv("o/trials.csv").status[0] == "crashed"
+    [(leader, _)] = log()
+
+    def in_group(pid):
+        with suppress(ProcessLookupError):
+            return os.getpgid(pid) == int(leader) and alive(pid)
+
+    wait_for(lambda: not any(map(in_group, psutil.pids())))

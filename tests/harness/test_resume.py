@@ -48,35 +48,16 @@ def test_more_trials_another_solver_or_order_reuse_what_is_there(cli, adapter):
     assert sorted(pd.read_csv("o/trials.csv").total_s) == sorted(first.total_s)
 
 
-def test_a_change_never_reuses_a_stale_row(cli, command, adapter, tmp_path, monkeypatch):
-    site = tmp_path / "site"
-    (site / "fakelib-1.dist-info").mkdir(parents=True)
-    (site / "fakelib.py").touch()
-    (site / "fakelib-1.dist-info/top_level.txt").write_text("fakelib")
-    monkeypatch.setenv("PYTHONPATH", str(site))
-
-    def release(version):
-        (site / "fakelib-1.dist-info/METADATA").write_text(f"Name: fakelib\nVersion: {version}\n")
-
+def test_a_change_never_reuses_a_stale_row(cli, adapter):
     def runs(*overrides):
         before = len(log())
-        line = [
-            command,
-            "run",
-            "experiment=files",
-            "path=g.rud",
-            "solvers=a.py",
-            "trials=1",
-            "out=o",
-        ]
-        subprocess.run([*line, *overrides], check=True, capture_output=True)
-        assert len(pd.read_csv("o/trials.csv")) == 1
+        line = "run experiment=files path=g.rud solvers=a.py trials=1 out=o"
+        assert cli(line, *overrides).status == 0 and len(pd.read_csv("o/trials.csv")) == 1
         return len(log()) - before
 
-    release(1)
     Path("neighbour.py").write_text("x = 1")
     Path("g.rud").write_text("3 1\n1 2 1\n")
-    log = adapter("a", fields="level: int = 1", top="import fakelib, neighbour")
+    log = adapter("a", fields="level: int = 1", top="import neighbour")
     assert runs() == 1
     assert runs("solver.a.level=2") == 1
     assert runs("solver.a.level=1") == 0
@@ -84,10 +65,20 @@ def test_a_change_never_reuses_a_stale_row(cli, command, adapter, tmp_path, monk
     assert runs() == 1
     Path("neighbour.py").write_text("x = 22")
     assert runs() == 1
-    release(2)
+    adapter("a", "pass", fields="level: int = 1", top="import neighbour")
     assert runs() == 1
-    adapter("a", "pass", fields="level: int = 1", top="import fakelib, neighbour")
-    assert runs() == 1
+
+
+def test_a_new_library_version_never_reuses_a_stale_row(start, adapter, tmp_path, monkeypatch):
+    info = tmp_path / "site/fakelib-1.dist-info"
+    info.mkdir(parents=True)
+    (info.parent / "fakelib.py").touch()
+    (info / "top_level.txt").write_text("fakelib")
+    monkeypatch.setenv("PYTHONPATH", str(info.parent))
+    adapter("a", top="import fakelib")
+    for version in (1, 2):
+        (info / "METADATA").write_text(f"Name: fakelib\nVersion: {version}\n")
+        assert "Ran 1 trials and reused 0" in start(f"{RUN} solvers=a.py trials=1").communicate()[1]
 
 
 def test_failures_wait_for_a_retry_and_skips_do_not(cli, adapter):
@@ -107,17 +98,18 @@ def test_a_new_time_out_runs_again_what_it_affects(cli, adapter):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
-def test_an_interrupted_run_redoes_only_what_was_in_flight(cli, command, adapter, wait_for, stop):
+def test_an_interrupted_run_redoes_only_what_was_in_flight(cli, start, adapter, wait_for, stop):
     pause = (
         "while len(open('a.log').readlines()) == 5 and not os.path.exists('go'): time.sleep(.05)"
     )
     log = adapter("a", f"if real:\n    {pause}")
     line = f"{RUN} solvers=a.py trials=9"
-    with subprocess.Popen([command, *line.split()], stderr=subprocess.DEVNULL) as driver:
-        wait_for(lambda: len(log()) == 5)
-        busy = cli(line)
-        assert busy.status == 2 and "busy" in busy.err
-        driver.send_signal(stop)
+    driver = start(line)
+    wait_for(lambda: len(log()) == 5)
+    busy = cli(line)
+    assert busy.status == 2 and "busy" in busy.err
+    driver.send_signal(stop)
+    driver.communicate()
     partial = cli("report o")
     assert "interrupted" in partial.out and "5 pending" in partial.out
     Path("go").touch()

@@ -17,6 +17,12 @@ from solvers.sampler import DimodSolver
 
 REGISTRY = Registry(config.defaults(), [])
 NAMES = list(config.defaults()["solver"])
+#: At their default effort these take half a minute each.
+LESS_EFFORT = {
+    "ds-torch": "solver.ds-torch.max_iterations=30",
+    "dwave-tabu": "solver.dwave-tabu.restarts=1",
+    "sb": "solver.sb.steps=50",
+}
 FAMILIES = pytest.mark.parametrize("family", [Complete(), Regular(halved=False)], ids=repr)
 
 
@@ -28,7 +34,7 @@ def with_offset(family, size):
 @pytest.mark.parametrize("name", [*NAMES, "prune+dwave-sd"])
 def test_built_in_solvers_conform(cli, name):
     """This covers degenerate problems, the order of spins, and seeds of 2^31 and more."""
-    finished = cli(f"check {name}")
+    finished = cli(f"check {name} {LESS_EFFORT.get(name, '')}")
     assert finished.status == 0, finished.out
     assert [line.split()[0] for line in finished.out.splitlines()] == ["ok"] * 6
 
