@@ -5,10 +5,12 @@ BIN := .venv/bin
 
 install: .venv/installed
 
-# The third step compiles the kernels, which would otherwise happen on their first use.
+# pip would byte-compile on one core, libraries' tests too. A few of torch's files need a newer Python.
+# The last step compiles the kernels, which would otherwise happen on their first use.
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[torch,dask,sb,dev]'
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[torch,dask,sb,dev]'
+	$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 	$(BIN)/python -c 'from solvers import pds, plus; pds.PDS().load(); plus.PDSPlus().load()'
 	touch $@
 

@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import closing
-from itertools import zip_longest
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -19,11 +18,14 @@ def build_all(studies: list[StudyResults], folder: Path) -> Outputs:
     """Save every figure, and return all outputs in the studies' order."""
     # A spawned process would spend its gain on imports, and only Linux forks safely.
     if len(studies) < 3 or sys.platform != "linux":
-        return [output for outputs in _build_each(studies, folder) for output in outputs]
-    with closing(Child("fork")) as child:
-        child.submit(_build_each, studies[1::2], folder)
-        even, odd = _build_each(studies[::2], folder), child.result()
-    return [output for a, b in zip_longest(even, odd, fillvalue=[]) for output in a + b]
+        built = _build_each(studies, folder)
+    else:
+        built = [[] for _ in studies]
+        with closing(Child("fork")) as child:
+            child.submit(_build_each, studies[1::2], folder)
+            built[::2] = _build_each(studies[::2], folder)
+            built[1::2] = child.result()
+    return [output for outputs in built for output in outputs]
 
 
 def _build_each(studies: list[StudyResults], folder: Path) -> list[Outputs]:
