@@ -73,7 +73,7 @@ def anneal(
         if resampling and stage < stages - 1 and ends[stage + 1] >= schedule.cold:
             step = 1 / ends[stage + 1] - 1 / ends[stage]
             weights = np.exp(-PRESSURE * step * (energies - energies.min()))
-            population.replace(*_offspring(weights, population.rng))
+            population.replace(*_offspring(weights, population.noise.rng))
         made += count
         each = each and (perf_counter() - started) / count
     return population.sweep(np.zeros(GREEDY_SWEEPS)), made

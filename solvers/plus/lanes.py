@@ -7,7 +7,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from harness.problem import Matrix
-from solvers.plus.noise import TABLE, advance, aligned, exponentials, scale_thresholds
+from solvers.plus.noise import Noise, advance, aligned, scale_thresholds
 from solvers.plus.units import integer_unit
 from solvers.simd import convert, load, splat, store, where
 
@@ -35,7 +35,6 @@ class Lanes:
         weights, fields = weights / self.unit, h / self.unit
         listed = reach < 127 and np.abs(weights).sum() <= 2 * len(weights)
         self.dtype = np.int8 if listed else np.int16 if reach < 32767 else np.float32
-        self.lowest = -127.0 if listed else -32767.0
         if listed:
             copies = np.abs(weights).astype(np.int64)
             rows, columns, weights = (np.repeat(a, copies) for a in (rows, columns, weights))
@@ -58,15 +57,13 @@ class Lanes:
 
 class LanePopulation:
     def __init__(self, model: Lanes, spins: NDArray[np.int8], rng: np.random.Generator) -> None:
-        self.model, self.rng = model, rng
-        self.logs, self.table = exponentials(rng), aligned(TABLE, model.dtype)
+        self.model, self.noise = model, Noise(model.dtype, rng)
         self.spins = aligned((spins.shape[1], LANES), np.int8)
         self.spins[:] = spins.T
 
     def sweep(self, temperatures: NDArray) -> NDArray[np.float64]:
         """One sweep per temperature. Return each replica's energy, without the offset."""
-        model, state = self.model, self.rng.integers(2**64, dtype=np.uint64)
-        noise = self.logs, self.table, model.lowest, state
+        model, noise = self.model, self.noise.arguments()
         return model.unit * _sweep(*model.graph, self.spins, temperatures / model.unit, *noise)
 
     def replace(self, children: NDArray, parents: NDArray) -> None:

@@ -17,6 +17,11 @@ from harness.solver import Spins
 MOST_NEIGHBOURS = 8
 #: Where a few couplings outweigh the rest, clusters follow only so many per spin on average.
 _BACKBONES = (6.0, 4.0, 3.0, 2.0)
+#: The widest level of a breadth-first search, over the square root of the size. It is 2 on a square
+#: lattice and under 3 on Chimera, and grows with the size on cubic lattices and random graphs.
+_NARROW = 3
+#: On a narrow graph, clusters are also tried without these shares of the weakest couplings.
+_WEAKEST = (0.25, 0.5)
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Merger:
     J: Matrix
     h: NDArray
     thresholds: NDArray
+    #: Whether the graph is flat or in pieces, so that its regions are nearly independent.
+    narrow: bool = False
 
     @classmethod
     def of(cls, problem: Problem) -> Self | None:
@@ -40,7 +47,11 @@ class Merger:
             J.nnz <= MOST_NEIGHBOURS * size
             or connected_components(J, connection="strong", return_labels=False) > 1
         ):
-            return cls(J, problem.h, np.zeros(1))
+            if _widest_level(J.indptr, J.indices) >= _NARROW * size**0.5 or not J.nnz:
+                return cls(J, problem.h, np.zeros(1))
+            strengths = np.abs(J.data)
+            cuts = np.quantile(strengths, _WEAKEST) if np.ptp(strengths) else np.empty(0)
+            return cls(J, problem.h, np.unique([0.0, *cuts]), narrow=True)
         if _effective_degree(problem) > MOST_NEIGHBOURS:
             return None
         J = Problem.trusted(sparse.csr_array(J), problem.h).J  # Read-only, as compiled for.
@@ -64,6 +75,26 @@ def _effective_degree(problem: Problem) -> float:
             squares = (row / np.abs(row).max()) ** 2
             counts.append(squares.sum() ** 2 / (squares @ squares))
     return float(np.mean(counts)) if counts else np.inf
+
+
+@njit(cache=True)
+def _widest_level(starts: NDArray, columns: NDArray) -> int:
+    """The most spins at one distance from the first spin of their component."""
+    size = len(starts) - 1
+    seen, queue = np.zeros(size, np.bool_), np.empty(size, np.int64)
+    widest = 0
+    for root in range(size):
+        done, found = 0, int(not seen[root])
+        seen[root], queue[0] = True, root
+        while done < found:
+            level = queue[done:found]
+            done, widest = found, max(widest, len(level))
+            for i in level:
+                for j in columns[starts[i] : starts[i + 1]]:
+                    if not seen[j]:
+                        seen[j], queue[found] = True, j
+                        found += 1
+    return widest
 
 
 @njit(cache=True, nogil=True)

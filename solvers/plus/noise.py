@@ -16,9 +16,17 @@ _WIDEST = 64
 TABLE = 2**_BITS + _WIDEST
 
 
-def exponentials(rng: np.random.Generator) -> NDArray[np.float32]:
-    """The table of -X."""
-    return np.log((rng.permutation(TABLE) + 0.5) / TABLE).astype(np.float32)
+class Noise:
+    """One population's table of -X, and room for its thresholds in the fields' type."""
+
+    def __init__(self, dtype: type, rng: np.random.Generator) -> None:
+        self.rng, self.table = rng, aligned(TABLE, dtype)
+        self.logs = np.log((rng.permutation(TABLE) + 0.5) / TABLE).astype(np.float32)
+        self.lowest = -float(np.iinfo(dtype).max) if self.table.dtype.kind == "i" else -1e30
+
+    def arguments(self) -> tuple[NDArray, NDArray, float, np.uint64]:
+        """The last arguments of a sweep kernel, with a new state for `advance`."""
+        return self.logs, self.table, self.lowest, self.rng.integers(2**64, dtype=np.uint64)
 
 
 def aligned(shape: int | tuple[int, int], dtype: type) -> NDArray:

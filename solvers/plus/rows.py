@@ -9,7 +9,7 @@ from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from solvers.plus.noise import TABLE, advance, aligned, exponentials, scale_thresholds
+from solvers.plus.noise import Noise, advance, aligned, scale_thresholds
 from solvers.plus.units import integer_unit
 from solvers.simd import bits, convert, load, splat, store
 
@@ -42,7 +42,6 @@ class Rows:
             self.weights = aligned((width, width), np.float32)
             _fill(J, largest, self.weights)
         self.dtype: type = np.int16 if exact else np.float32
-        self.lowest = -32767.0 if exact else -1e30
         self.fields = np.zeros(width, self.dtype)
         self.fields[:size] = h / self.unit
 
@@ -52,8 +51,7 @@ class Rows:
 
 class RowPopulation:
     def __init__(self, model: Rows, spins: NDArray[np.int8], rng: np.random.Generator) -> None:
-        self.model, self.rng = model, rng
-        self.logs, self.table = exponentials(rng), aligned(TABLE, model.dtype)
+        self.model, self.noise = model, Noise(model.dtype, rng)
         shape = len(spins), len(model.fields)
         self.spins, self.fields = aligned(shape, model.dtype), aligned(shape, model.dtype)
         self.spins[:, : model.size] = spins
@@ -61,9 +59,8 @@ class RowPopulation:
 
     def sweep(self, temperatures: NDArray) -> NDArray[np.float64]:
         """One sweep per temperature. Return each replica's energy, without the offset."""
-        model, state = self.model, self.rng.integers(2**64, dtype=np.uint64)
+        model, noise = self.model, self.noise.arguments()
         replicas = self.spins, self.fields, self.energies
-        noise = self.logs, self.table, model.lowest, state
         _sweep(model.weights, model.size, *replicas, temperatures / model.unit, *noise)
         return model.unit * self.energies
 

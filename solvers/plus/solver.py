@@ -1,38 +1,30 @@
 """The pds-plus solver: reduce exactly, select domains, anneal populations, merge, restore."""
 
+from functools import partial
 from time import perf_counter
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from harness import InputError, Problem, Result, Solver
 from harness.solver import Spins
 from solvers.pds.pruning import Reduction, prune
 from solvers.pds.solver import PDS
-from solvers.plus.annealing import Schedule, anneal
-from solvers.plus.lanes import Lanes
-from solvers.plus.merging import Merger
-from solvers.plus.rows import Rows
+from solvers.plus.search import Search
 from solvers.plus.series import Series, eliminate_series
 from solvers.samples import layout_samples
 from solvers.threads import map_threads
-
-#: Past this size, merging earns more from varied replicas than resampling does from good ones.
-MERGING_ALONE = 2000
-#: Vector operations in a default anneal.
-DEFAULT_WORK = 6e8
 
 
 class PDSPlus(Solver):
     """Exact reductions, population annealing across SIMD lanes, and merging of the replicas."""
 
     effort = "sweeps"
-    ladder = (30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000)
+    ladder = (10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000)
 
     #: By default as many as take about a second, judged by the problem's size.
     sweeps: int | None = None
-    #: Seconds at most. It replaces `sweeps` by one anneal per thread, paced by the clock.
+    #: Seconds at most. It replaces `sweeps` by one population per thread, paced by the clock.
     time_limit: float | None = None
     #: Independent populations, which threads share out. There is at least one per thread.
     populations: int = 2
@@ -59,40 +51,19 @@ class PDSPlus(Solver):
         return result
 
     def _search(self, problem: Problem, seed: int, deadline: float) -> Result:
-        size = problem.size
-        degree = (problem.J.nnz if problem.is_sparse else np.count_nonzero(problem.J)) / size
-        dense = degree > max(100, size / 12)
-        if dense == problem.is_sparse:
-            J = problem.J.toarray() if dense else sparse.csr_array(problem.J)
-            problem = Problem.trusted(J, problem.h)
-        model = Rows(problem.J, problem.h) if dense else Lanes(problem.J, problem.h)
-        merger = Merger.of(problem) if self.merging else None
-        resampling = self.resampling and not (merger and size > MERGING_ALONE)
-        schedule, count = Schedule.of(problem), max(self.populations, self.threads)
-        sweeps = model.longest_anneal
-        if self.time_limit:
-            count = self.threads
-        elif self.sweeps is None:
-            sweeps = min(sweeps, max(300, int(DEFAULT_WORK / (size * (min(degree, 60) + 8)))))
-        else:
-            sweeps = self.sweeps
+        search = Search(problem, self.resampling, self.merging)
+        count = self.threads if self.time_limit else max(self.populations, self.threads)
+        sweeps = search.default_sweeps if self.sweeps is None else self.sweeps
 
         def run(rng: np.random.Generator) -> tuple[Spins, int]:
-            population = model.population(self._starts(problem, model.replicas, rng), rng)
-            reserve = 0.0
-            if merger and self.time_limit:  # Time one merge, to leave room for all of them.
-                started = perf_counter()
-                merger.merge(population.states()[:2])
-                reserve = min((perf_counter() - started) * model.replicas, self.time_limit / 3)
-            energies, made = anneal(population, schedule, sweeps, resampling, deadline - reserve)
-            order = np.argsort(energies, kind="stable")
-            states = population.states()[order if merger else order[:1]]
-            return merger.merge(states) if merger else states[0], made
+            starts = partial(self._starts, search.problem, search.model.replicas, rng)
+            if self.time_limit:
+                return search.until(deadline, starts, rng)
+            return search.run(sweeps, starts, rng)
 
         started = perf_counter()
         found = map_threads(run, np.random.default_rng(seed).spawn(count), self.threads)
-        states = np.array(sorted((spins for spins, _ in found), key=problem.energy))
-        spins = merger.merge(states) if merger else states[0]
+        spins = search.best_of([spins for spins, _ in found])
         return Result(spins, perf_counter() - started, {"iterations": found[0][1]})
 
     def _starts(

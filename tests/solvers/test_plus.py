@@ -1,5 +1,6 @@
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
@@ -84,6 +85,25 @@ def test_merging_takes_the_best_of_each_component():
     for k, part in enumerate(parts):
         own = slice(12 * k, 12 * k + 12)
         assert part.energy(merged[own]) <= min(part.energy(s[own]) for s in states) + 1e-6
+
+
+def test_lattices_and_scattered_pieces_are_narrow_and_random_graphs_are_not():
+    def narrow(graph):
+        return Merger.of(Problem.from_maxcut(graph)).narrow
+
+    pieces = nx.disjoint_union_all([nx.complete_graph(12)] * 50)
+    assert narrow(nx.grid_graph((30, 40), periodic=True)) and narrow(pieces)
+    assert not narrow(nx.grid_graph((12, 12, 12), periodic=True))
+    assert not narrow(nx.disjoint_union(nx.path_graph(2), nx.random_regular_graph(3, 1000, 0)))
+
+
+@pytest.mark.parametrize("effort", [{"sweeps": 5000}, {"time_limit": 0.2}], ids=["sweeps", "clock"])
+def test_rounds_on_a_narrow_graph_reach_the_optimum_of_every_piece(brute_force, effort):
+    parts = [Complete().generate(8, seed).problem for seed in range(30)]
+    whole = Problem(sparse.block_diag([p.J for p in parts]), np.concatenate([p.h for p in parts]))
+    assert Merger.of(whole).narrow
+    found = whole.energy(PDSPlus(**effort).solve(whole).spins)
+    assert found == pytest.approx(sum(map(brute_force, parts)))
 
 
 def test_merging_along_a_backbone_helps_on_a_long_range_chain():
