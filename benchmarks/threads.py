@@ -1,20 +1,52 @@
-"""The gain of `pds-plus` from a second thread, on the same work."""
+"""The gain of `pds-plus` from a second thread, on the same work.
 
-from functools import partial
-from statistics import median
-from timeit import timeit
+Two processes that share nothing run beside it. Their gain is the most that the machine allows.
+"""
 
-from threadpoolctl import threadpool_limits
+import os
+from contextlib import closing
+from functools import cache
+from statistics import median, quantiles
+from time import perf_counter
 
 from generators.families import RegularMaxCut, SKIsing
+from harness import Problem
+from harness.child import THREAD_VARIABLES, Child
 from solvers.plus import PDSPlus
 
+CASES = {"sparse": (RegularMaxCut(degree=20), 2000), "dense": (SKIsing(), 1000)}
+ROUNDS = 25
+
+
+@cache
+def problem(case: str) -> Problem:
+    family, size = CASES[case]
+    return family.generate(size, 0).problem
+
+
+def solve(case: str, populations: int, threads: int) -> None:
+    PDSPlus(sweeps=10_000, populations=populations, threads=threads).solve(problem(case))
+
+
+def seconds(children: list[Child], case: str, populations: int, threads: int) -> float:
+    started = perf_counter()
+    for child in children:
+        child.submit(solve, case, populations, threads)
+    for child in children:
+        child.result()
+    return perf_counter() - started
+
+
 if __name__ == "__main__":
-    threadpool_limits(1)
-    PDSPlus().load()
-    for family, size in ((RegularMaxCut(degree=20), 2000), (SKIsing(), 1000)):
-        problem = family.generate(size, 0).problem
-        runs = [partial(PDSPlus(sweeps=10_000, threads=t).solve, problem) for t in (1, 2)]
-        rounds = [[timeit(one, number=1) for one in runs] for _ in range(9)]
-        one, two = map(median, zip(*rounds, strict=True))
-        print(f"{family} at {size} spins: {one:.3f} s becomes {two:.3f} s, {one / two:.2f}x")
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    with closing(Child()) as first, closing(Child()) as second:
+        for case in CASES:
+            seconds([first, second], case, 1, 1)
+            gains: dict[str, list[float]] = {"two threads": [], "two processes": []}
+            for _ in range(ROUNDS):
+                alone = seconds([first], case, 2, 1)
+                gains["two threads"].append(alone / seconds([first], case, 2, 2))
+                gains["two processes"].append(alone / seconds([first, second], case, 1, 1))
+            for name, values in gains.items():
+                low, _, high = quantiles(values)
+                print(f"{case}, {name}: {median(values):.2f}x (quartiles {low:.2f}, {high:.2f})")
