@@ -6,7 +6,7 @@ Two processes that share nothing run beside it. Their gain is the most that the 
 import os
 from contextlib import closing
 from functools import cache
-from statistics import median, quantiles
+from statistics import quantiles
 from time import perf_counter
 
 from generators.families import RegularMaxCut, SKIsing
@@ -48,5 +48,5 @@ if __name__ == "__main__":
                 gains["two threads"].append(alone / seconds([first], case, 2, 2))
                 gains["two processes"].append(alone / seconds([first, second], case, 1, 1))
             for name, values in gains.items():
-                low, _, high = quantiles(values)
-                print(f"{case}, {name}: {median(values):.2f}x (quartiles {low:.2f}, {high:.2f})")
+                low, middle, high = quantiles(values)
+                print(f"{case}, {name}: {middle:.2f}x (quartiles {low:.2f}, {high:.2f})")
