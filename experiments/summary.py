@@ -73,6 +73,9 @@ def figure(study: StudyResults, groups: dict[str, pd.DataFrame], count: int) -> 
         quantity = f"{done.quantity.iloc[0]} ({done.sense.iloc[0]})" if len(done) else ""
         axes.set(title=plain(label[-36:]), xlabel="total_s (s)")
         axes.set_ylabel("Gap to best known (%)" if known else quantity)
+        if known:
+            top = max(1.08 * done.gap.max(), 0.01)
+            axes.set_ylim(min(0, done.gap.min()) - top / 20, top)
         log_axis(axes.xaxis, 4)
     legend(canvas, study.solvers, study.run.looks)
     part = f" The first {len(groups)} of {count} groups are shown." if count > len(groups) else ""

@@ -12,6 +12,8 @@ from rich.text import Text
 
 from harness.report.table import Table
 
+#: Characters and rows of small print on a page. A wider table is stacked in parts, if they fit.
+_PAGE_WIDTH, _PAGE_ROWS = 150, 50
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -51,21 +53,34 @@ def latex(table: Table) -> str:
         return re.sub(r"(?<![\w$-])-(?=\d)", "$-$", text)
 
     body, notes = table.text()
-    header, *rows = (" & ".join(map(escaped, line)) + r" \\" for line in [table.columns, *body])
-    alignment = "l" * table.keys + "r" * (len(table.columns) - table.keys)
     lines = [
         r"% Needs \usepackage{booktabs,graphicx}.",
         r"\begin{table*}",
-        r"\centering",
+        r"\centering\footnotesize",
         rf"\caption{{{escaped(table.title)}}}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
-        r"\end{tabular}}",
-        rf"\par\smallskip{{\footnotesize {escaped(' '.join(notes))}\par}}",
-        r"\end{table*}",
     ]
-    return "\n".join(lines) + "\n"
+    grid = [table.columns, *body]
+    widths = [3 + max(map(len, column)) for column in zip(*grid, strict=True)]
+    parts = _side_by_side(widths, table.keys, _PAGE_WIDTH)
+    for part in parts if len(parts) * len(grid) <= _PAGE_ROWS else [list(range(len(widths)))]:
+        header, *rows = (" & ".join(escaped(line[i]) for i in part) + r" \\" for line in grid)
+        lines += [
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{'l' * table.keys + 'r' * (len(part) - table.keys)}}}",
+            *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
+            r"\end{tabular}}\par\smallskip",
+        ]
+    return "\n".join([*lines, escaped(" ".join(notes)), r"\end{table*}"]) + "\n"
+
+
+def _side_by_side(widths: list[int], keys: int, room: int) -> list[list[int]]:
+    """The columns in parts that fit `room`, each led by the `keys` columns that name the rows."""
+    parts = [list(range(keys))]
+    for i in range(keys, len(widths)):
+        if len(parts[-1]) > keys and sum(widths[k] for k in [*parts[-1], i]) > room:
+            parts.append(list(range(keys)))
+        parts[-1].append(i)
+    return parts
 
 
 def csv(table: Table) -> str:
@@ -98,19 +113,13 @@ def csv_safe(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def print_table(console: Console, table: Table) -> None:
-    """Print a wide table in several parts, each with the columns that name the rows."""
     body, notes = table.text()
     widths = [
         2 + min(30, max(*map(len, name.split()), *(len(row[i]) for row in body)))
         for i, name in enumerate(table.columns)
     ]
-    parts = [list(range(table.keys))]
-    for i in range(table.keys, len(widths)):
-        if len(parts[-1]) > table.keys and sum(widths[k] for k in [*parts[-1], i]) > console.width:
-            parts.append(list(range(table.keys)))
-        parts[-1].append(i)
     console.print(Text(f"\n{table.title}", style="bold"))
-    for part in parts:
+    for part in _side_by_side(widths, table.keys, console.width):
         grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, padding=(0, 1, 0, 0))
         for i in part:
             grid.add_column(Text(table.columns[i]), overflow="fold", min_width=widths[i] - 2)

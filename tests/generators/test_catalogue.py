@@ -42,8 +42,13 @@ def test_every_proven_optimum_is_reached_and_none_is_beaten(public_data):
         assert (instance.sense, instance.quantity) == (row["sense"], row["objective"])
         assert instance.best.value == float(row["value"])
         if row["proven"] == "yes":
-            energy = instance.problem.energy(PDSPlus().solve(instance.problem).spins)
-            assert instance.objective(energy) == pytest.approx(float(row["value"]), abs=1e-6), row
+            optimum, problem = pytest.approx(float(row["value"]), abs=1e-6), instance.problem
+            for solver in (PDSPlus(sweeps=1000), PDSPlus()):  # Most need only the short run.
+                found = instance.objective(problem.energy(solver.solve(problem).spins))
+                if found == optimum:
+                    break
+                assert (found < instance.best.value) == (instance.sense == "max"), row
+            assert found == optimum, row
 
 
 @pytest.mark.parametrize(("name", "record"), [("G1", 11624), ("G81", 14060)])

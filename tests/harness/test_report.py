@@ -20,6 +20,14 @@ def test_users_text_stays_text_in_every_table_format():
     assert r"| a\|b\_\$\\input{x}&amp; |" in markdown(table) and "<b>" not in markdown(table)
 
 
+def test_a_wide_latex_table_is_stacked_with_every_cell_once():
+    table = Table("t", "Wide")
+    table.add({"Name": "row", **{f"column {n}": f"<cell {n} of thirty>" for n in range(30)}})
+    text = latex(table)
+    assert text.count("\nrow & ") == text.count(r"\begin{tabular}") > 1
+    assert re.findall(r"cell (\d+)", text) == [str(n) for n in range(30)]
+
+
 def test_hostile_names_and_messages_pass_through_a_whole_run(cli, adapter):
     name = "=$a_{<img src=x>'); DROP TABLE plan;--$.rud"
     Path("data").mkdir()
