@@ -30,7 +30,7 @@ class Terms:
         """Rows of two indices from `base` on, and a value that is 1 if it is left out."""
         indices = rows.values[:, :2]
         with np.errstate(invalid="ignore"):
-            whole = indices.astype(np.int64)
+            whole = indices.astype(np.int32)
         last = base + size - 1
         if whole.size and (whole.min() < base or whole.max() > last or (whole != indices).any()):
             rows.refuse(
@@ -49,7 +49,9 @@ class Terms:
         size, i, j = len(self.labels), self.i, self.j
         on_diagonal = i == j
         diagonal = np.bincount(i[on_diagonal], self.values[on_diagonal], size).astype(float)
-        pairs = np.minimum(i, j).astype(np.int64) * size + np.maximum(i, j)
+        pairs = np.minimum(i, j, dtype=np.int64)
+        pairs *= size
+        pairs += np.maximum(i, j)
         if size > 1 and len(pairs) >= DENSE_FROM * size * (size - 1) / 2:
             upper = np.bincount(pairs, self.values, size * size).reshape(size, size)
             np.fill_diagonal(upper, 0)

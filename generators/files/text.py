@@ -132,7 +132,7 @@ class Text:
         return self._parsed[key]
 
     def _parse(self, first: Record, width: int) -> Rows:
-        values = _parse_quickly(self.data[first.offset :], first, width)
+        values = _parse_quickly(self.data, first, width)
         if values is None:
             return parse(list(self.records(first)), width)
         return Rows(values, lambda row: next(islice(self.records(first), row, None)).line)
@@ -192,15 +192,26 @@ def parse(records: Sequence[Record], width: int) -> Rows:
 
 def _parse_quickly(data: bytes, first: Record, width: int) -> NDArray[np.float64] | None:
     """pandas' C parser, for a long and clean body. None leaves the verdict to `parse`."""
-    if len(data) < 200_000 or len(first.fields) != width or first.semicolons:
+    if len(data) - first.offset < 200_000 or len(first.fields) != width or first.semicolons:
         return None
+    line = data[first.offset : data.find(b"\n", first.offset)]
+    # One plain space is the quickest separator, where every line keeps to it.
+    spaces = [" ", r"\s+"] if len(line.split(b" ")) == width else [r"\s+"]
+    for separator in [","] if b"," in line else spaces:
+        stream = io.BytesIO(data)
+        stream.seek(first.offset)
+        if (values := _columns(stream, separator, width)) is not None:
+            return values
+    return None
+
+
+def _columns(stream: io.BytesIO, separator: str, width: int) -> NDArray[np.float64] | None:
     import pandas as pd
 
-    separator = "," if b"," in data[: data.find(b"\n")] else r"\s+"
     try:
         with warnings.catch_warnings(action="ignore"):
             frame = pd.read_csv(
-                io.BytesIO(data),
+                stream,
                 sep=separator,
                 header=None,
                 na_filter=False,

@@ -188,10 +188,11 @@ def test_matrix_market_as_scipy_writes_it(load, layout, symmetry):
     assert (upper + upper.T == 2 * load(stream.getvalue()).problem.J).all()
 
 
-def test_long_files_are_read_exactly(load):
+@pytest.mark.parametrize("last", ["", "20001  1\t0 \n"], ids=["even", "uneven spaces"])
+def test_long_files_are_read_exactly(load, last):
     weights = np.random.default_rng(0).normal(size=20_000)
     lines = "".join(f"{i + 2} {i + 1} {w!r}\n" for i, w in enumerate(weights.tolist()))
-    problem = load(f"20001 20000\n{lines}").problem
+    problem = load(f"20001 {20_000 + bool(last)}\n{lines}{last}").problem
     assert problem.is_sparse and (problem.edges()[2] == weights).all()
 
 
