@@ -214,7 +214,7 @@ def test_long_files_are_read_exactly(load, last):
         (MTX + "coordinate real general\n2 2 2\n1 2 1\n2 1 3\n", None, "differ"),
         (saved(np.save, np.triu(J)), None, "matrix-qubo"),
         (saved(np.save, J * np.nan), None, r"entry \[0, 0\] is nan"),
-        (gzip.compress(b"3 0\n" * 99)[:-9], None, "truncated or damaged gzip"),
+        (gzip.compress(b"3 0\n" * 99, mtime=0)[:-9], None, "truncated or damaged gzip"),
         ("", None, "no rows of numbers"),
         ("3 0\n", "gset", "unknown format"),
     ],
