@@ -13,9 +13,12 @@ def paired(
     trials: pd.DataFrame, first: str, second: str, column: str
 ) -> tuple[pd.Series, pd.Series]:
     """Both solvers' values on the trials that both finished."""
-    keys, done = ["instance", "trial"], (trials.status == "ok") & trials[column].notna()
-    a, b = (trials.loc[done & (trials.solver == s), [*keys, column]] for s in (first, second))
-    both = a.merge(b, on=keys)
+    keys = ["instance", "trial"]
+    done = (trials.status == "ok") & trials[column].notna()
+    a, b = (trials.loc[done & (trials.solver == s)] for s in (first, second))
+    if "setting" in trials and a.setting.notna().any() and b.setting.notna().any():
+        keys.append("setting")  # In a sweep, each value pairs with itself only.
+    both = a[[*keys, column]].merge(b[[*keys, column]], on=keys)
     return both[f"{column}_x"], both[f"{column}_y"]
 
 
