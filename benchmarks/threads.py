@@ -1,6 +1,6 @@
 """The gain of `pds-plus` from a second thread, on the same work.
 
-Two processes that share nothing run beside it. Their gain is the most that the machine allows.
+Two processes that share nothing run beside it. Their gain shows what the machine allows.
 """
 
 import os
